@@ -44,13 +44,10 @@ def render(plot: Plot) -> bytes:
 
 
 def against_cdf(what: str, values: Array, cdf: Function, ax: "Axes") -> None:
-    from scipy.optimize import brentq
-
-    def quantile(level: float) -> float:
-        root = brentq(lambda z: cdf(np.sinh([z]))[0] - level, -60, 60, disp=False)
-        return float(np.sinh(root))
-
-    edges = _edges(values, np.array([quantile(level) for level in np.linspace(0.01, 0.99, 25)]))
+    levels, z = np.linspace(0.01, 0.99, 25), np.zeros(25)
+    for step in 32 * 0.5 ** np.arange(36):  # bisect for all quantiles at once, at any scale
+        z += np.where(cdf(np.sinh(z)) < levels, step, -step)
+    edges = _edges(values, np.sinh(z))
     _histograms(what, values, np.diff(cdf(edges)), edges, ax)
 
 

@@ -174,6 +174,7 @@ def _sandbox_environment() -> dict[str, str]:
         **processor,
         **_SETTINGS,
         **dict.fromkeys(("HOME", "TMPDIR"), jail.SCRATCH),
+        "MPL_IGNORE_SYSTEM_FONTS": "1",  # with an empty home, each start would list them anew
         "USER": "student",
         "LANG": "C.UTF-8",
         "PATH": f"{Path(sys.executable).parent}:/usr/bin:/bin",

@@ -29,7 +29,8 @@ _WARM_UP = """
 import matplotlib.pyplot as plt
 from course_lib.checks import figures
 figures.render(lambda ax: ax.hist([1, 2], label="$x_1$"))
-plt.plot([1, 2], ".")
+plt.plot([1, 2], ".", label="a")
+plt.legend()
 plt.show()
 """
 
@@ -102,6 +103,7 @@ def _limit_memory(limits: Limits) -> None:
 def fork_on_request(control: socket.socket, shell: Shell, snapshot: Snapshot) -> None:
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # no zombies
     gc.freeze()  # or a fork's first collection would copy every page
+    gc.set_threshold(20_000)  # a figure alone makes thousands of objects
     while descriptors := socket.recv_fds(control, 1, 2)[1]:
         channel, lifeline = (socket.socket(fileno=it) for it in descriptors)
         if os.fork() == 0:

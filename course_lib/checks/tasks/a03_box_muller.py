@@ -179,14 +179,14 @@ def _has_radius(x: Array, radii: Array) -> float:
     return likeness(np.hypot(*x.T), radii)
 
 
-def _box_muller_distribution(trial: Trial) -> None:
+def _box_muller_distribution(trial: Trial, size: int = 20_000) -> None:
     rng = trial.rng
     for n in (1, 7):
         as_array(trial.call(n, trial.generator()), (n, 2))
     trial.expect_distribution(
         lambda n, rng: as_array(trial.call(n, rng), (n, 2)),
         _standard_pair_tests,
-        20_000 + int(rng.integers(100)),
+        size + int(rng.integers(100)),
         {
             SAME_COORDINATE: lambda x: np.allclose(x[:, 0], x[:, 1]),
             UNIFORM_REUSED: _on_spiral,
@@ -201,7 +201,7 @@ def _box_muller_distribution(trial: Trial) -> None:
 
 
 def _box_muller_zero(trial: Trial) -> None:
-    _box_muller_distribution(trial)
+    _box_muller_distribution(trial, 4_000)  # being finite is worth nothing by itself
     rng = trial.generator(kind=ExtremeGenerator)
     what = "the result, from a generator that sometimes returns exactly 0,"
     try:
