@@ -4,6 +4,8 @@ PIP := $(BIN)/python -m pip install --quiet --no-compile --constraint constraint
 
 # The matrices are small, and more threads only get in each other's way.
 export OMP_NUM_THREADS ?= 1
+# pip compiles nothing here, so Python must be free to keep what it compiles on first use.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: all book demo test test-product lint exercises benchmarks
 
