@@ -116,20 +116,25 @@ def test_a_canvas_column_can_be_named_and_an_excused_student_stays_so(course, ru
 
 
 def test_the_report_counts_mistakes_by_student(course, run):
-    (course / "class.csv").write_text("id,name\na,<b>A</b> Z\nb,B Z\nc,C Z\nd,D Z\ne,E Z")
+    (course / "class.csv").write_text("id,name\na,<b>A</b> Z\nb,B Z\nc,C Z\nd,D Z\ne,E Z\nf,F Z")
     run("roster", "class.csv")
     wrong = sample_cells(NAME, right=False)["box_muller_inverse"][0]
-    submit(course, "a", NAME, {"box_muller_inverse": wrong})
-    submit(course, "b", NAME, only("box_muller_inverse"))
+    still_transposed = (
+        "def correlated_normal(mean, covariance, n, rng):\n"
+        "    return mean + rng.normal(size=(n, len(mean))) @ np.linalg.cholesky(covariance)"
+    )
+    submit(course, "a", NAME, {"box_muller_inverse": wrong, "correlated_normal": still_transposed})
+    submit(course, "b", NAME, only("box_muller_inverse") | {"correlated_normal": still_transposed})
     submit(course, "c", NAME, only("box_muller_inverse", "correlated_normal"))
     submit(course, "d", NAME, {}).write_text("not a notebook")
+    submit(course, "f", NAME, only("box_muller_inverse"))  # the planted bug is left untouched
     assert "nothing is graded" in run("report", NAME, status=1)
     run(*GRADE)
     run("report", NAME, "--book", "https://example.org/mc/")
     page = (course / f"report-{NAME}.html").read_text("utf-8")
     text = " ".join(html.unescape(re.sub(r"<[^>]+>", " ", page)).split())
-    assert "3 graded, 1 not graded, 1 missing. The median is 2 " in text
-    assert "box_muller_inverse 67%" in text and "correlated_normal 33%" in text
+    assert "4 graded, 1 not graded, 1 missing. The median is 2 " in text
+    assert "box_muller_inverse 75%" in text and "correlated_normal 25%" in text
     assert "Students Mistake 2 transposed factor in correlated_normal" in text
     assert f'href="https://example.org/mc/book/{NAME}.html#' in page
     assert "a (<b>A</b> Z) it earned no points" in text and "d (D Z) it is not graded" in text

@@ -24,6 +24,7 @@ _BARS = 10
 
 @dataclass
 class _Findings:
+    as_released: set[tuple[str | None, str]]
     graded: list[Standing] = field(default_factory=list)
     tasks: dict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
     mistakes: dict[tuple[str, str], dict[str, Diagnosis]] = field(
@@ -33,14 +34,15 @@ class _Findings:
 
     def add(self, standing: Standing, notebook: NotebookNode) -> None:
         self.graded.append(standing)
-        blank = set()
+        # An untouched repair task fails with its planted bug, which is not the student's mistake.
+        blank = {task for task, _ in _answers(notebook) & self.as_released}
         for cell in filter(notebooks.is_test, notebook.cells):
             task = notebooks.task_of(cell)
             for output in (it for it in cell.outputs if it.output_type == "error"):
                 diagnosis = read_diagnosis(output.evalue)
                 if diagnosis and diagnosis.mistake == NOT_ATTEMPTED.id:
                     blank.add(task)
-                elif diagnosis:
+                elif diagnosis and task not in blank:
                     self.mistakes[task, diagnosis.mistake][standing.person.id] = diagnosis
         for task, score in tally(notebook).tasks.items():
             some = "partly" if score.earned else "blank" if task in blank else "failed"
@@ -56,7 +58,8 @@ class _Findings:
 
 def write_report(course: Course, assignment: str, out: Path, book_url: str) -> None:
     course.require_assignment(assignment)
-    found, counts, missing = _Findings(), Counter[str](), []
+    release = notebooks.read_notebook(course.released(assignment) / f"{assignment}.ipynb")
+    found, counts, missing = _Findings(_answers(release)), Counter[str](), []
     with course.gradebook() as gradebook:
         for standing, notebook in standings(course, gradebook, assignment):
             counts[standing.status] += 1
@@ -92,6 +95,11 @@ def write_report(course: Course, assignment: str, out: Path, book_url: str) -> N
     )
     with replacing(out) as partial:
         partial.write_text(page, encoding="utf-8")
+
+
+def _answers(notebook: NotebookNode) -> set[tuple[str | None, str]]:
+    cells = filter(notebooks.is_answer, notebook.cells)
+    return {(notebooks.grade_id(cell), cell.source.strip()) for cell in cells}
 
 
 def _histogram(scores: list[float], full: float) -> list[tuple[str, int]]:
