@@ -53,11 +53,11 @@ def coordinates(block: Block, dim: int) -> np.ndarray:
     return indices
 
 
-def scaled_step(step_size: float, scale: float | Array) -> float | Array:
-    """The step for each coordinate."""
+def scaled_step(step_size: float, scale: float | Array) -> Array:
+    """The step for each coordinate. NumPy multiplies by an array faster than by a float."""
     require_step(step_size, "step_size")
     require_step(scale, "scale")
-    return step_size * scale
+    return np.asarray(step_size * scale)
 
 
 def require_step(value: float | Array, name: str) -> None:

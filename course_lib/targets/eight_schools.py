@@ -50,9 +50,10 @@ def centered_grad_log_p(x: Array) -> Array:
 
 
 def noncentered_log_p(x: Array) -> Array:
-    eta = x[..., 2:]
-    misfit = (EFFECTS - x[..., :1] - np.exp(x[..., 1:2]) * eta) ** 2 @ _PRECISIONS
-    return _log_hyperprior(x[..., 0], x[..., 1]) - (np.vecdot(eta, eta) + misfit) / 2
+    z = np.exp(x.dot(_LOG_STRETCH)) * x
+    z[..., 1] = 1
+    misfit = np.square(z.dot(_RESIDUALS)).dot(_PRECISIONS)
+    return _log_hyperprior(x[..., 0], x[..., 1]) - ((x * x).dot(_IS_ETA) + misfit) / 2
 
 
 def noncentered_grad_log_p(x: Array) -> Array:
