@@ -15,8 +15,10 @@ from contextlib import suppress
 from pathlib import Path
 
 import psutil
+from nbgrader.api import Gradebook
 
-from course_lib.classroom.course import create_course, open_gradebook
+from course_lib.classroom.config import COURSE_ID
+from course_lib.classroom.course import create_course
 from course_lib.classroom.synthetic import sample_cells, submit
 
 # Only where the folders are.
@@ -57,7 +59,7 @@ def measure(folder: Path, module: str, *arguments: str) -> tuple[float, float]:
 
 
 def scores(folder: Path, assignment: str) -> dict[str, float]:
-    with open_gradebook(folder) as gradebook:
+    with Gradebook(f"sqlite:///{folder / 'gradebook.db'}", COURSE_ID) as gradebook:
         return {it.student_id: it.code_score for it in gradebook.assignment_submissions(assignment)}
 
 

@@ -25,12 +25,13 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--runs", type=int, default=200)
+    parser.add_argument("--draws", type=int, default=proposal_study.DRAWS_PER_RUN, help="in a run")
     parser.add_argument("--audit-draws", type=int, default=100_000)
     options = parser.parse_args()
-    if min(options.seeds, options.runs, options.audit_draws - 1) < 1:
+    if min(options.seeds, options.runs, options.draws - 1, options.audit_draws - 1) < 1:
         parser.error("it takes at least one seed, one run and two draws")
     torch.set_num_threads(1)
-    problem, n = integrals.late_project(), proposal_study.DRAWS_PER_RUN
+    problem, n = integrals.late_project(), options.draws
     print(f"exact {problem.truth:.6e}; {options.runs} runs of {n:,} draws for each row")
     print("proposal  seed  mean/exact  gain in runs   audited gain  coverage  training")
 

@@ -19,8 +19,9 @@ class MissingExtra(CourseError, ModuleNotFoundError):
     """An optional dependency is not installed."""
 
 
-def require_extra(extra: str) -> None:
-    missing = [name for name in _MODULES[extra] if find_spec(name) is None]
+def require_extra(extra: str, *also: str) -> None:
+    """`also` names modules of the extra that only the caller needs."""
+    missing = [name for name in (*_MODULES[extra], *also) if find_spec(name) is None]
     if missing:
         raise MissingExtra(f"this needs {', '.join(missing)}. Run: {_install_command(extra)}")
 

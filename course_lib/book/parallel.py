@@ -16,6 +16,8 @@ from jupyter_cache.executors.utils import single_nb_execution
 from myst_nb.core.read import is_myst_markdown_notebook, read_myst_markdown_notebook
 from sphinx.util import logging
 
+from course_lib._cores import usable_cores
+
 _MOST_AT_ONCE = 4
 
 
@@ -37,7 +39,7 @@ def _run_ahead(app: Any, env: Any, names: list[str]) -> None:
 
     log = logging.getLogger(__name__)
     log.info(f"running {len(waiting)} chapters, which takes some minutes")
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_AT_ONCE))
+    pool = ThreadPoolExecutor(min(usable_cores(), _MOST_AT_ONCE))
     try:
         for name, result in zip(waiting, pool.map(run, waiting.values()), strict=True):
             if result.err is None:

@@ -7,14 +7,13 @@ import sysconfig
 import tempfile
 from pathlib import Path
 
-from nbgrader.api import Gradebook
 from nbgrader.converters import GenerateAssignment
 from nbgrader.coursedir import CourseDirectory
 from traitlets.config import Config
 
 from course_lib import _paths as paths
 from course_lib._errors import CourseError
-from course_lib.classroom.config import COURSE_ID, configure
+from course_lib.classroom.config import configure
 from course_lib.classroom.deadlines import DEADLINES_FILE, TEMPLATE
 from course_lib.classroom.folder import CONFIG_FILE
 from course_lib.classroom.roster.people import ROSTER_FILE
@@ -72,10 +71,6 @@ def generate_releases(folder: Path, assignment: str = "*", *, record: bool = Tru
     converter.log = logging.getLogger(__name__)
     converter.log.setLevel(logging.ERROR)
     converter.start()
-
-
-def open_gradebook(folder: Path) -> Gradebook:
-    return Gradebook(f"sqlite:///{folder.resolve() / 'gradebook.db'}", COURSE_ID)
 
 
 def _stage(folder: Path) -> None:

@@ -12,7 +12,7 @@ import pytest
 
 from course_lib import _paths as paths
 from course_lib import notebooks
-from course_lib.classroom.course import open_gradebook
+from course_lib.classroom.folder import Course
 from course_lib.classroom.synthetic import answered
 from course_lib.sandbox.launch import no_sandbox_warning
 
@@ -79,6 +79,10 @@ def contents(folder):
 def rows_of(path):
     with path.open(encoding="utf-8", newline="") as file:
         return list(csv.reader(file))
+
+
+def open_gradebook(course):
+    return Course.open(course).gradebook()
 
 
 def scores(course, student, name=NAME):

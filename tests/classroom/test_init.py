@@ -3,9 +3,8 @@ import pytest
 from course_lib import _paths as paths
 from course_lib import notebooks
 from course_lib.checks import catalog
-from course_lib.classroom.course import open_gradebook
 from course_lib.classroom.secret import SECRET_FILE
-from tests.classroom.helpers import contents
+from tests.classroom.helpers import contents, open_gradebook
 
 
 def test_a_new_course_has_its_gradebook_and_the_committed_exercises(blank_course):

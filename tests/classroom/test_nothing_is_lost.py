@@ -9,9 +9,17 @@ from contextlib import closing
 import pytest
 
 from course_lib import _paths as paths
-from course_lib.classroom.course import open_gradebook
 from course_lib.classroom.synthetic import submit
-from tests.classroom.helpers import GRADE, MC_COURSE, NAME, grade, mark, only, totals
+from tests.classroom.helpers import (
+    GRADE,
+    MC_COURSE,
+    NAME,
+    grade,
+    mark,
+    only,
+    open_gradebook,
+    totals,
+)
 
 POINTS = {"pushforward_log_density": 3, "box_muller_inverse": 2}
 CLASS = {f"s{i:02}": list(POINTS)[: i % 3] for i in range(12)}

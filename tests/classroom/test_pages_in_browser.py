@@ -11,9 +11,8 @@ import nbformat
 import pytest
 
 from course_lib import _paths as paths
-from course_lib.classroom.course import open_gradebook
 from course_lib.classroom.synthetic import answered
-from tests.classroom.helpers import MC_COURSE, NAME, command, grade
+from tests.classroom.helpers import MC_COURSE, NAME, command, grade, open_gradebook
 
 pytestmark = pytest.mark.browser
 

@@ -10,10 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from course_lib._text import safe_id
-from course_lib.classroom.course import open_gradebook
 from course_lib.classroom.roster.decoding import decode
 from course_lib.classroom.roster.formats import read_listing
 from course_lib.classroom.roster.tables import read_tables
+from tests.classroom.helpers import open_gradebook
 from tests.classroom.platforms import CANVAS, MOODLE, PLAIN, ROSTERS
 
 STUDENTS = {

@@ -86,7 +86,9 @@ class PlatformCollector(FileNameCollectorPlugin):
         if self.named_regexp:
             return super().collect(submitted_file)
         if not hasattr(self, "_people"):
-            self._people = _people(Course(self.config))
+            course = Course(self.config)
+            self._people = _people(course)
+            self._deadlines = read_deadlines(course.root, course.assignments())
         assignment, parts = self.parent.coursedir.assignment_id, Path(submitted_file).parts
         name = "/".join(parts[-2:]) if "_assignsubmission_" in parts[-2] else parts[-1]
         label = names.READERS[names.platform_of([name])](name)
@@ -97,8 +99,7 @@ class PlatformCollector(FileNameCollectorPlugin):
         except Refused as problem:
             self.log.warning("%a: %a", name, str(problem))
             return None
-        course = Course(self.config)
-        time = read_deadlines(course.root, course.assignments()).in_utc(label.receipt.local_time)
+        time = self._deadlines.in_utc(label.receipt.local_time)
         stamp = {"timestamp": f"{time} UTC"} if time else {}
         return {"student_id": student, "file_id": assignment, **stamp}
 

@@ -6,7 +6,6 @@ last, in one rename, so a run that is killed leaves nothing that looks finished 
 
 import json
 import logging
-import os
 import shutil
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -24,6 +23,7 @@ from nbgrader.utils import parse_utc
 from sqlalchemy.exc import OperationalError
 
 from course_lib import _paths as paths
+from course_lib._cores import usable_cores
 from course_lib._errors import CourseError
 from course_lib._files import replacing
 from course_lib._fingerprint import fingerprint
@@ -79,7 +79,8 @@ def grade_class(
         with closing(launcher), course.gradebook() as gradebook:
             grader = ClassGrader(course, assignment, launcher, force)
             chosen = [it for it in students if it in only or not only]
-            return grader.grade(chosen, Ledger(gradebook, assignment, grader), workers or _cores())
+            ledger = Ledger(gradebook, assignment, grader)
+            return grader.grade(chosen, ledger, workers or usable_cores())
 
 
 class ClassGrader(Autograde):
@@ -175,10 +176,6 @@ class ClassGrader(Autograde):
 
     def _seed(self, student: str) -> int:
         return grading_seed(self._secret, student, self._assignment)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _timestamp(files: submission.Files) -> datetime | None:

@@ -2,13 +2,12 @@
 
 import gzip
 from importlib import resources
-from importlib.util import find_spec
 
 import numpy as np
 import torch
 from torch import Generator, Tensor
 
-from course_lib._extras import MissingExtra
+from course_lib._extras import require_extra
 from course_lib.neural.networks import uniform
 from course_lib.neural.vae.likelihoods import WHITE
 from course_lib.neural.vae.model import Images, as_images
@@ -19,10 +18,7 @@ def load_digits() -> tuple[Tensor, Tensor]:
 
     In both sets image i shows the digit i % 10, so the first 10m images are a balanced sample.
     """
-    if find_spec("mlxtend") is None:
-        raise MissingExtra(
-            'this needs mlxtend. In the course\'s folder, run: python -m pip install ".[neural]"'
-        )
+    require_extra("neural", "mlxtend")
     # mlxtend's own loader parses this file ten times more slowly.
     packed = resources.files("mlxtend").joinpath("data/data/mnist_5k.csv.gz").read_bytes()
     table = np.loadtxt(gzip.decompress(packed).splitlines(), delimiter=",", dtype=np.uint8)
