@@ -2,6 +2,7 @@
 
 Both grade the same synthetic class. Each of its answers is a sample answer chosen at random:
 80% right, in any style, 15% wrong and 5% left blank. `--scaling` compares 100 students with 1,000.
+`--alone` times the whole command on one submission, the solution.
 """
 
 import argparse
@@ -17,6 +18,7 @@ from pathlib import Path
 import psutil
 from nbgrader.api import Gradebook
 
+from course_lib.checks import catalog
 from course_lib.classroom.config import COURSE_ID
 from course_lib.classroom.course import create_course
 from course_lib.classroom.synthetic import sample_cells, submit
@@ -88,18 +90,29 @@ def scale(blank: Path, assignment: str, size: int) -> None:
     print(f"Ten times the students: {time_ratio:.1f} times the time, {memory_ratio:.2f} the memory")
 
 
+def alone(blank: Path, assignment: str, _: int) -> None:
+    shutil.copytree(blank / "solutions" / assignment, blank / "submitted" / "s" / assignment)
+    seconds, _memory = measure(blank, "course_lib.cli", "grade", assignment)
+    print(f"{assignment}: {seconds:.1f} s for {scores(blank, assignment)['s']:g} points")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("assignments", nargs="*", metavar="ASSIGNMENT")
     parser.add_argument("--students", type=int, default=100)
-    parser.add_argument("--scaling", action="store_true")
+    parser.add_argument("--scaling", dest="run", action="store_const", const=scale, default=compare)
+    parser.add_argument("--alone", dest="run", action="store_const", const=alone)
     options = parser.parse_args()
-    usual = ["03-box-muller"] + ["12-normalizing-flows"] * (not options.scaling)
+    usual = {
+        compare: ["03-box-muller", "12-normalizing-flows"],
+        scale: ["12-normalizing-flows"],
+        alone: catalog.assignments(),
+    }[options.run]
     with tempfile.TemporaryDirectory() as scratch:
         blank = Path(scratch, "blank")
         create_course(blank)
         for assignment in options.assignments or usual:
-            (scale if options.scaling else compare)(blank, assignment, options.students)
+            options.run(blank, assignment, options.students)
 
 
 if __name__ == "__main__":
