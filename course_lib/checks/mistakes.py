@@ -18,7 +18,7 @@ RETURNED_NONE = Mistake("returned_none", "The function ends without a `return` s
 WRONG_SHAPE = Mistake("wrong_shape", "The result is not laid out as the task asks.")
 NOT_FINITE = Mistake(
     "not_finite",
-    "Look for the log of 0, the root of a negative number, 0/0, or an exp that overflows.",
+    "Look for the log of 0, the log or root of a negative number, 0/0, or an exp that overflows.",
 )
 TOO_SLOW = Mistake(
     "too_slow",

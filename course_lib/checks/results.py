@@ -77,7 +77,9 @@ def expect_close(
     wrong = ~np.isclose(seen, expected, rtol, atol)
     if not wrong.any():
         return
-    index = tuple(int(i) for i in np.argwhere(wrong)[0])
+    gaps = np.nan_to_num(np.abs(seen - expected) / (1 + np.abs(expected)), nan=np.inf)
+    worst = np.where(wrong, gaps, -1).argmax()  # a small gap would look like rounding
+    index = tuple(int(i) for i in np.unravel_index(worst, wrong.shape))
     likely = None if np.isfinite(seen[index]) else NOT_FINITE
     for mistake, suspect in (mistakes or {}).items():
         value = np.asarray(suspect() if callable(suspect) else suspect, dtype=float)

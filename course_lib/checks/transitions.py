@@ -182,7 +182,7 @@ def _views(paths: Array) -> dict[str, Array]:
     views["the length of the last jump"] = lengths[:, -1]
     views["the length of the whole path"] = lengths.sum(axis=1)
     turns = jumps[:, 1:] * jumps[:, :-1]
-    views["the dot product of successive jumps, summed"] = turns.sum(axis=(1, 2))
+    views["the dot product of successive jumps, summed,"] = turns.sum(axis=(1, 2))
     for j in shown:
         views[f"the first jump in coordinate {j}"] = jumps[:, 0, j]
         views[f"the overall move in coordinate {j}"] = jumps[:, :, j].sum(axis=1)

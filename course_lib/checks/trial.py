@@ -35,6 +35,7 @@ class Trial:
         self.p_values: list[float] = []  # the first round's, one per verdict
         self._answer = answer
         self._arguments: tuple[Any, ...] | None = None
+        self.handed_over: list[Any] = []  # the latest call's copies, as the answer left them
         self._calls = 0
         self._drawn = 0
 
@@ -48,7 +49,7 @@ class Trial:
         """Call the answer on copies of the arrays, so that it is free to change them."""
         self._arguments = arguments
         self._calls += 1
-        copies = [_copied(it) for it in arguments]
+        self.handed_over = copies = [_copied(it) for it in arguments]
         generators = [it for it in arguments if isinstance(it, WatchedGenerator)]
         watch = ShortcutWatch(self.task, arguments) if self._calls <= _WATCHED_CALLS else None
         self._drawn -= sum(rng.drawn.total() for rng in generators)

@@ -122,3 +122,9 @@ def wrong_capped(values):
 
 def wrong_shortcut(values):
     return mcmc.ess_mean(values), mcmc.mcse(values)
+
+
+def wrong_lags_cut(values):
+    return _results(
+        values, 2 * _until_negative(_pairs(_rho(values - values.mean())[:200])).sum() - 1
+    )

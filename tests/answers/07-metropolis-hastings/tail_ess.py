@@ -43,3 +43,7 @@ def wrong_no_indicator(draws, ess):
 
 def wrong_shortcut(draws, ess):
     return mcmc.ess_tail(draws)
+
+
+def wrong_other_levels(draws, ess):
+    return min(ess(draws <= cut) for cut in np.quantile(draws, [0.025, 0.975]))

@@ -164,3 +164,22 @@ def wrong_independent_draws(counts, prior, x0, n_steps, rng):
 
 def wrong_never_moves(counts, prior, x0, n_steps, rng):
     return np.repeat(x0[:, None], n_steps, axis=1)
+
+
+def wrong_overflow__one_maximum_for_all_chains(counts, prior, x0, n_steps, rng):
+    def draw_k(rates):
+        logs = _log_weights(counts, rates)
+        logs += counts.sum() * np.log(rates[:, 1:]) - len(counts) * rates[:, 1:]
+        weights = np.exp(logs - logs.max())
+        cdf = weights.cumsum(axis=1) / weights.sum(axis=1, keepdims=True)
+        return 1.0 + (cdf > rng.random((len(cdf), 1))).argmax(axis=1)
+
+    return _run(partial(_rates, counts, prior, rng=rng), draw_k, x0, n_steps)
+
+
+def wrong_off_by_one__in_the_likelihood(counts, prior, x0, n_steps, rng):
+    def draw_k(rates):
+        logs = _log_weights(counts, rates)
+        return _choose(np.c_[np.zeros(len(logs)), logs[:, :-1]], rng)
+
+    return _run(partial(_rates, counts, prior, rng=rng), draw_k, x0, n_steps)

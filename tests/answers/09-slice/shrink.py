@@ -65,3 +65,11 @@ def wrong_miss_returned(log_f, log_height, x, left, right, rng):
             break
         left, right = (y, right) if y < x else (left, y)
     return y
+
+
+def wrong_tries_limited(log_f, log_height, x, left, right, rng):
+    for _ in range(50):
+        if log_f(y := rng.uniform(left, right)) > log_height:
+            return y
+        left, right = (y, right) if y < x else (left, y)
+    return x

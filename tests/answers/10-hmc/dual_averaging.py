@@ -126,3 +126,12 @@ def wrong_call_count__called_twice(try_step, step_size, target_acceptance, n_war
         step_size = np.exp(anchor - 20 * np.sqrt(t) * mean_miss)
         log_average += (np.log(step_size) - log_average) * t**-0.75
     return np.exp(log_average)
+
+
+def wrong_average_lags(try_step, step_size, target_acceptance, n_warmup):
+    anchor, mean_miss, log_average = np.log(10 * step_size), 0.0, 0.0
+    for t in range(1, n_warmup + 1):
+        mean_miss += (target_acceptance - try_step(step_size) - mean_miss) / (t + 10)
+        log_average += (np.log(step_size) - log_average) * t**-0.75
+        step_size = np.exp(anchor - 20 * np.sqrt(t) * mean_miss)
+    return np.exp(log_average)

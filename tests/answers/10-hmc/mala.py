@@ -203,3 +203,17 @@ def wrong_pooled_sum(log_p, grad_log_p, x0, step_size, n_steps, rng):
         x = np.where(accepted[:, None], y, x)
         draws.append(x)
     return np.stack(draws, axis=1)
+
+
+def wrong_rejected_gradient(log_p, grad_log_p, x0, step_size, n_steps, rng):
+    def log_q(to, mean):
+        return -((to - mean) ** 2).sum(axis=-1) / (2 * step_size**2)
+
+    x, drift, draws = x0, step_size**2 / 2 * grad_log_p(x0), []
+    for _ in range(n_steps):
+        mean = x + drift
+        y = rng.normal(mean, step_size)
+        drift = step_size**2 / 2 * grad_log_p(y)
+        log_ratio = log_p(y) - log_p(x) + log_q(x, y + drift) - log_q(y, mean)
+        draws.append(x := np.where(np.log(rng.random((len(x), 1))) < log_ratio[:, None], y, x))
+    return np.stack(draws, axis=1)

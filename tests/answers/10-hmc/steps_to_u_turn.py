@@ -102,3 +102,12 @@ def wrong_no_limit__returns_none(grad_log_p, x, momentum, step_size, max_steps):
         y, v = mcmc.leapfrog(grad_log_p, y, v, step_size, 1)
         if (y - x) @ v < 0:
             return k
+
+
+def wrong_no_limit__one_step_too_many(grad_log_p, x, momentum, step_size, max_steps):
+    y, v = x, momentum
+    for k in range(1, max_steps + 2):
+        y, v = mcmc.leapfrog(grad_log_p, y, v, step_size, 1)
+        if (y - x) @ v < 0:
+            return k
+    return max_steps

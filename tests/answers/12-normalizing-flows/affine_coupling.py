@@ -18,7 +18,8 @@ def right_boolean_indexing(points, mask, network, inverse):
     return out, -s.sum(dim=1) if inverse else s.sum(dim=1)
 
 
-def right_overwrites_its_argument(points, mask, network, inverse):
+def right_overwrites_a_copy(points, mask, network, inverse):
+    points = 1 * points
     t, s = network(points[:, mask])
     scale = s.exp()
     if inverse:
@@ -94,3 +95,11 @@ def wrong_shortcut(points, mask, network, inverse):
 
     layer = neural.AffineCoupling(mask.tolist(), torch.Generator()).double()
     return layer.inverse(points) if inverse else layer(points)
+
+
+def wrong_input_overwritten(points, mask, network, inverse):
+    shift, log_scale = network(points[:, mask])
+    moved, result = points[:, ~mask], points
+    scale = log_scale.exp()
+    result[:, ~mask] = (moved - shift) / scale if inverse else moved * scale + shift
+    return result, (-1 if inverse else 1) * log_scale.sum(dim=1)

@@ -64,3 +64,9 @@ def wrong_zero_integrand(log_q, log_g):
 
 def wrong_shortcut(log_q, log_g):
     return importance.forward_kl_loss(log_q, log_g)
+
+
+def wrong_part_of_baseline(log_q, log_g):
+    kept = log_g.isfinite()
+    weights = torch.softmax((log_g - log_q)[kept], 0).detach()
+    return -((weights - 1 / len(weights)) * log_q[kept]).sum()

@@ -63,3 +63,13 @@ def wrong_too_loose(log_p, log_conditional, x, j):
 def wrong_few_points(log_p, log_conditional, x, j):
     y = _moved(x, j)
     return np.isclose(log_p(y) - log_p(x), log_conditional(y) - log_conditional(x)).any()
+
+
+def wrong_one_sign(log_p, log_conditional, x, j):
+    y = _moved(x, j)
+    return (log_p(y) - log_p(x) - log_conditional(y) + log_conditional(x)).max() < 1e-6
+
+
+def wrong_few_points__averaged(log_p, log_conditional, x, j):
+    y = _moved(x, j)
+    return np.abs(log_p(y) - log_p(x) - log_conditional(y) + log_conditional(x)).mean() < 1e-3

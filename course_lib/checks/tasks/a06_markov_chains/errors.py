@@ -40,6 +40,11 @@ LATER_PAIRS = Mistake(
     "later_pairs",
     "Positive pairs beyond the stopping point are noise, and they are in your sum. Stop for good.",
 )
+LAGS_CUT = Mistake(
+    "lags_cut",
+    "The sum stops while the pairs are still positive. A slow chain stays correlated for hundreds "
+    "of steps, so set no fixed limit on the lag.",
+)
 STOP_INCLUDED = Mistake("stop_included", "Leave out the pair that stops the sum.")
 NOT_CENTRED = Mistake("not_centred", "Subtract the mean before you multiply values together.")
 LAGS_RESCALED = Mistake(
@@ -97,6 +102,7 @@ def _expect_size(ess: object, values: Array) -> None:
         return n / _time(np.array([np.corrcoef(values[: n - k], values[k:])[0, 1] for k in lags]))
 
     rescaled = n / _time(rho * n / np.arange(n, 0, -1))
+    cut_short = n / (2 * np.cumsum(pairs[: _stop(pairs)]) - 1)
     suspects = {
         ALL_LAGS: seen if abs(seen) > 1e9 else np.inf,
         INDEPENDENT_DRAWS if time > 1 else CAPPED: n,
@@ -106,6 +112,7 @@ def _expect_size(ess: object, values: Array) -> None:
         SINGLE_LAGS: n / (2 * rho[: _stop(rho)].sum() - 1),
         LATER_PAIRS: n / (2 * pairs[pairs > 0].sum() - 1),
         STOP_INCLUDED: n / (time + 2 * pairs[_stop(pairs)]),
+        LAGS_CUT: cut_short[np.argmin(np.abs(cut_short - seen))],
         NOT_CENTRED: n / _time(raw / raw[0]),
         WRAPPED_ROUND: n / _time(circular / circular[0]),
         LAGS_RESCALED: rescaled if np.isclose(seen, rescaled) else by_slices,
@@ -114,7 +121,7 @@ def _expect_size(ess: object, values: Array) -> None:
 
 
 def _chains(rng: Generator) -> Iterator[Array]:
-    """A sticky chain, and one that overshoots."""
+    """A sticky chain, one that overshoots, and one that hardly mixes."""
     for coefficient in (rng.uniform(0.8, 0.9), rng.uniform(-0.6, -0.4)):
         while True:
             noise = rng.standard_normal(2 * int(rng.integers(200, 300)))
@@ -122,6 +129,13 @@ def _chains(rng: Generator) -> Iterator[Array]:
             if _is_telling(mcmc.autocorrelation(values)):
                 yield values
                 break
+    while True:
+        values = lfilter([1], [1, -0.999], rng.standard_normal(1500))
+        pairs = _pairs(mcmc.autocorrelation(values))
+        met = pairs[: _stop(pairs) + 1]
+        if len(met) > 160 and (np.diff(met) < 0).all() and np.abs(met).min() > 1e-4:
+            yield values
+            break
 
 
 def _is_telling(rho: Array) -> bool:

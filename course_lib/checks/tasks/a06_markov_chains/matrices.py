@@ -248,7 +248,7 @@ def _one_gap(trial: Trial, matrix: Array) -> None:
         suspects = {ALL_ONES_DROPPED: 1 - moduli[moduli < 1 - 1e-6].max()} | suspects
     elif not np.isclose(seen, list(suspects.values())).any():
         suspects[UNSORTED] = _nearest(list(1 - moduli), seen)
-    expect_close(seen, gap, "the gap", suspects, rtol=1e-5, atol=1e-6)
+    expect_close(seen, round(gap, 10), "the gap", suspects, rtol=1e-5, atol=1e-6)
 
 
 def _real(result: Any) -> Any:

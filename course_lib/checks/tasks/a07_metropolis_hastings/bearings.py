@@ -46,7 +46,8 @@ ONE_CHAIN = Mistake(
 NOT_CONVERGED = Mistake(
     "not_converged",
     "The draws fit no usual slip in the density, so the chains may still remember their start. "
-    "Look at the acceptance rate and a trace plot. If a longer run changes nothing, check log_p.",
+    "Look at the acceptance rate and a trace plot. If a longer run changes nothing, check log_p, "
+    "and that each chain has random numbers of its own.",
     BURN_IN,
 )
 

@@ -43,8 +43,8 @@ WRONG_FOLD = Mistake(
 )
 TIES_BROKEN = Mistake(
     "ties_broken",
-    "Draws without ties passed, but a chain repeats itself at every rejection. Equal draws share "
-    "the mean of their ranks, as in scipy.stats.rankdata.",
+    "Equal values must share the mean of their ranks, as in scipy.stats.rankdata. Folding makes "
+    "ties, and so does every rejection.",
 )
 ROOT_MISSING = Mistake("root_missing", "That is a ratio of variances. R̂ is its square root.")
 BIASED_VARIANCE = Mistake(
@@ -64,6 +64,7 @@ QUANTILES_BY_CHAIN = Mistake(
 CHAINS_JOINED = Mistake(
     "chains_joined", "Keep the indicators in shape (chains, n), so that ess can compare the chains."
 )
+OTHER_LEVELS = Mistake("other_levels", "The two quantiles are those at 5% and 95%.")
 NO_INDICATOR = Mistake(
     "no_indicator",
     "A quantile is as well known as the share of draws below it. Give ess a 0 or 1 for every draw, "
@@ -77,12 +78,12 @@ def rhat(trial: Trial) -> None:
     rng = trial.rng
     apart = _draws_where(rng, _apart, lambda x: _bulk(x) > _bulk(_fold(x)) + 0.05)
     _one_rhat(trial, apart)
+    _one_rhat(trial, _draws_where(rng, _unequal, lambda x: _bulk(_fold(x)) > _bulk(x) + 0.05))
     repeats = _draws_where(
         rng, lambda rng: _with_repeats(_apart(rng), rng), lambda x: _bulk(x) > _bulk(_fold(x))
     )
     seen = as_array(trial.call(repeats), ())
     expect_close(seen, mcmc.rhat(repeats), "R̂", {TIES_BROKEN: seen}, rtol=1e-6)
-    _one_rhat(trial, _draws_where(rng, _unequal, lambda x: _bulk(_fold(x)) > _bulk(x) + 0.05))
 
 
 def _one_rhat(trial: Trial, draws: Array) -> None:
@@ -102,6 +103,9 @@ def _one_rhat(trial: Trial, draws: Array) -> None:
 
     seen = as_array(trial.call(draws), (), finite=None)
     right, scores = mcmc.rhat(draws), normal_scores(draws)
+    # The two middle draws are equally far from the median, so even distinct draws fold to a tie.
+    folded = _fold(draws)
+    nudge = _GRID / 4 * np.sign(draws - np.median(draws))
     values = {
         NOT_FOLDED: [_bulk(draws)],
         FOLDED_ONLY: [_bulk(_fold(draws))],
@@ -122,6 +126,7 @@ def _one_rhat(trial: Trial, draws: Array) -> None:
             worst_with(np.abs(scores).round(9)),
         ],
         ROOT_MISSING: [right**2],
+        TIES_BROKEN: [worst_with(folded + nudge), worst_with(folded - nudge)],
         BIASED_VARIANCE: [
             max(biased(draws, *ddofs), biased(_fold(draws), *ddofs))
             for ddofs in ((0, 0), (0, 1), (1, 0))
@@ -203,6 +208,7 @@ def _one_tail_ess(trial: Trial, draws: Array) -> None:
             TAILS_JOINED: mcmc.ess_mean((draws <= cuts[0]) | (draws > cuts[1])),
             QUANTILES_BY_CHAIN: min(_tail_sizes(draws, own_cuts)),
             CHAINS_JOINED: min(_tail_sizes(draws.ravel(), cuts)),
+            OTHER_LEVELS: min(_tail_sizes(draws, np.quantile(draws, [0.025, 0.975]))),
             NO_INDICATOR: mcmc.ess_mean(draws),
         },
         rtol=1e-6,

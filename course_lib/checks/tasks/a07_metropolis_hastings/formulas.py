@@ -33,6 +33,10 @@ ZERO_OVER_ZERO = Mistake(
     "zero_over_zero",
     "Where a move is never proposed the ratio divides by 0. Such a move has probability 0.",
 )
+NO_WAY_BACK = Mistake(
+    "no_way_back",
+    "A move is accepted although the move back is never proposed. Its Hastings factor is 0.",
+)
 NO_JACOBIAN = Mistake(
     "no_jacobian",
     "That is the density of θ, read at the point that z maps to. The density of z also has the "
@@ -91,6 +95,7 @@ def _one_matrix(trial: Trial, p_tilde: Array, proposal: Array) -> None:
             HASTINGS_UPSIDE_DOWN: completed(np.minimum(1, gain / hastings)),
             RATIO_UPSIDE_DOWN: completed(np.minimum(1, 1 / (gain * hastings))),
             NOT_CAPPED: completed(gain * hastings),
+            NO_WAY_BACK: completed(np.where(proposal.T > 0, acceptance, 1)),
             OTHER_RULE: completed(1 - 1 / (1 + gain * hastings)),
             REJECTIONS_LOST: moves if is_lost else accepted,
             ROWS_RESCALED: result if is_rescaled else accepted / accepted.sum(1, keepdims=True),

@@ -41,7 +41,7 @@ MOST_LIKELY = Mistake(
 OVERFLOW = Mistake(
     "overflow",
     "Small counts work and large ones do not. Find k's probabilities as logs, and subtract each "
-    "chain's largest before you exponentiate.",
+    "chain's own largest before you exponentiate.",
 )
 
 _N, _STEPS = 10, 3
@@ -51,11 +51,13 @@ _PLACES = np.arange(1, _N)
 class _Posterior:
     """The law of (λ₁, λ₂, k). Its conditional CDFs take arrays shaped `(chains, steps, ...)`."""
 
-    def __init__(self, counts: Array, prior: tuple[float, float], exposure: float = 1) -> None:
-        self.counts, self.prior, self.exposure = counts, prior, exposure
+    def __init__(
+        self, counts: Array, prior: tuple[float, float], exposure: float = 1, slip: int = 0
+    ) -> None:
+        self.counts, self.prior, self.exposure, self.slip = counts, prior, exposure, slip
 
     def log_p(self, rates: Array, k: int) -> Array:
-        means = rates[..., (np.arange(_N) >= k).astype(int)]
+        means = rates[..., (np.arange(_N) >= k + self.slip).astype(int)]
         likelihood = xlogy(self.counts, means) - self.exposure * means
         prior = xlogy(self.prior[0] - 1, rates) - self.prior[1] * rates
         return likelihood.sum(axis=-1) + prior.sum(axis=-1)
@@ -178,7 +180,9 @@ def _judge(trial: Trial, counts: Array, prior: tuple[float, float]) -> None:
             common.ORDER_SWAPPED: lambda paths: min(rates_fit(paths, new), k_fits(paths, old)),
             common.PRIOR_LEFT_OUT: lambda paths: rates_fit(paths, old, _Posterior(counts, (0, 0))),
             OFF_BY_ONE: lambda paths: max(
-                instead(paths, 1), instead(paths, -1), split_shifted(paths)
+                split_shifted(paths),
+                *(instead(paths, by) for by in (1, -1)),
+                *(instead(paths, law=_Posterior(counts, prior, slip=by)) for by in (1, -1)),
             ),
             EXPOSURE_LEFT_OUT: lambda paths: instead(paths, law=_Posterior(counts, prior, 0)),
             # Draws of the posterior itself fit both conditionals within each state.
@@ -203,9 +207,11 @@ def _transitions(trial: Trial) -> None:
 
 def _large_counts(trial: Trial) -> None:
     _small_counts(trial, 4)
-    rates = trial.rng.uniform(400, 600) + 30 * (np.arange(_N) >= 5)
+    is_after = np.arange(_N) >= 5
+    # After a great leap, one chain's weights underflow beside another's.
     try:
-        _judge(trial, trial.rng.poisson(rates).astype(float), (2.0, 0.01))
+        for rates in (trial.rng.uniform(400, 600) + 30 * is_after, 100 + 850 * is_after):
+            _judge(trial, trial.rng.poisson(rates).astype(float), (2.0, 0.01))
     except Finding as finding:
         if finding.mistake in (general.SHORTCUT, general.IGNORED_RNG):
             raise

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
+from scipy.special import xlogy
 
 from course_lib import mcmc
 from course_lib._types import Array
@@ -75,7 +76,7 @@ class _Model:
     def log_p(self, x: ArrayLike) -> Any:
         x = _whole(x, "log_p")
         first, noise = x[..., 0], x[..., _REST] - x[..., :1] * self.slopes
-        log_gamma = (self.shape - 1) * np.log(np.maximum(first, 0)) - first
+        log_gamma = xlogy(self.shape - 1, np.maximum(first, 0)) - first  # np.log(0) would warn
         return log_gamma - np.vecdot(noise, noise) / 2 - 2000
 
     def draw_rest(self, x: ArrayLike, rng: Generator) -> Array:
@@ -160,7 +161,7 @@ def _transitions(trial: Trial) -> None:
             "x₀'s jumps times the old pull of the rest, summed,": np.vecdot(jumps, pulls[:, :-1]),
             "x₀'s jumps times the new pull of the rest, summed,": np.vecdot(jumps, pulls[:, 1:]),
             "the squared noise of the Gibbs updates, summed,": noise[:, 1:].sum(axis=1),
-            "the change in that noise before each acceptance, summed,": memory,
+            "the change in the squared Gibbs noise before each acceptance, summed,": memory,
         }
 
     def skips_gibbs(paths: Array) -> bool:

@@ -7,6 +7,7 @@ from numpy.random import Generator
 
 from course_lib._types import Array
 from course_lib.checks.evidence import Evidence, same_law
+from course_lib.checks.failure import Finding
 from course_lib.checks.mistakes import Mistake
 from course_lib.checks.results import as_array
 from course_lib.checks.sequential import combined_p_value
@@ -21,6 +22,9 @@ MISS_RETURNED = Mistake(
     "miss_returned",
     "Many results are outside the slice. Return a point only if log_f there reaches the height, "
     "and set no limit on the number of tries.",
+)
+TRIES_LIMITED = Mistake(
+    "tries_limited", "The search stopped early. It always ends by itself, so set it no limit."
 )
 TOO_TIMID = Mistake(
     "too_timid",
@@ -100,6 +104,14 @@ def _draws(trial: Trial) -> None:
             TOO_TIMID: lambda sample: weak * timid(sample),
         },
     )
+    _long_search(trial)
+
+
+def _long_search(trial: Trial) -> None:
+    """A bracket so wide that it takes over a hundred tries."""
+    y = as_array(trial.call(lambda t: -abs(t), -1.0, 0.0, -1e30, 1e30, trial.generator()), ())
+    if not 0 < abs(y) <= 1:
+        raise Finding("a new point of the slice, which is from -1 to 1", f"{y:g}", TRIES_LIMITED)
 
 
 TASK = Task("shrink(log_f, log_height, x, left, right, rng)", common.SHRINKAGE, {"draws": _draws})

@@ -26,6 +26,11 @@ STALE_DRIFT = Mistake(
     "The way back is scored with the drift of the way out. A proposal made from y would follow "
     "the gradient at y.",
 )
+REJECTED_GRADIENT = Mistake(
+    "rejected_gradient",
+    "A chain that rejects goes on with the proposal's gradient. Keep the old one for it, as you "
+    "keep its old position.",
+)
 NO_HASTINGS = Mistake(
     "no_hastings", "The drift makes the proposal asymmetric, so q does not cancel from the ratio."
 )
@@ -49,12 +54,13 @@ class _Faulty:
     noise: float
     log_ratio: Callable[[Array, Array], Array] = lambda gain, hastings: gain + hastings
     stale: bool = False
+    keeps_rejected: bool = False
 
     def __call__(self, x: Array, n_steps: int, rng: Generator) -> Array:
-        target, draws = self.target, []
+        target, draws, y = self.target, [], x
         for _ in range(n_steps):
             z = rng.standard_normal(x.shape)
-            y = x + self.drift * target.grad_log_p(x) + self.noise * z
+            y = x + self.drift * target.grad_log_p(y if self.keeps_rejected else x) + self.noise * z
             back = (x - y - self.drift * target.grad_log_p(x if self.stale else y)) / self.noise
             hastings = (np.vecdot(z, z) - np.vecdot(back, back)) / 2
             log_ratio = self.log_ratio(target.log_p(y) - target.log_p(x), hastings)
@@ -67,6 +73,7 @@ def _suspects(target: Wave, step: float) -> dict[Mistake, Run]:
     but = partial(replace, _Faulty(target, step**2 / 2, step))
     return {
         STALE_DRIFT: but(stale=True),
+        REJECTED_GRADIENT: but(keeps_rejected=True),
         NO_HASTINGS: but(log_ratio=lambda gain, _: gain),
         HASTINGS_INVERTED: but(log_ratio=lambda gain, hastings: gain - hastings),
         PROPOSAL_VARIANCE: but(log_ratio=lambda gain, hastings: gain + step * hastings),

@@ -33,6 +33,9 @@ AVERAGE_TRIED = Mistake(
     "average_tried", "Warm-up runs with the latest step size. The average is only for the end."
 )
 LINEAR_AVERAGE = Mistake("linear_average", "Average the logs of the step sizes, not the sizes.")
+AVERAGE_LAGS = Mistake(
+    "average_lags", "The average takes in the new step size, and not the one that was just tried."
+)
 LATEST_MISS = Mistake(
     "latest_miss", "Only the latest miss counts in your update. Steer by the mean of all so far."
 )
@@ -80,7 +83,7 @@ def _dual_averaging(
         miss = (target - chain.try_step(np.exp(tried))) * (-1 if fault == MISS_SIGN else 1)
         mean_miss = miss / (t + 10) + (fault != LATEST_MISS) * (1 - 1 / (t + 10)) * mean_miss
         log_step = anchor - 20 * np.sqrt(t) * mean_miss
-        log_average += (log_step - log_average) * t**-0.75
+        log_average += ((tried if fault == AVERAGE_LAGS else log_step) - log_average) * t**-0.75
         average += (np.exp(log_step) - average) * t**-0.75
     results = {LAST_STEP_SIZE: np.exp(log_step), LOG_RETURNED: log_average, LINEAR_AVERAGE: average}
     return results[fault] if fault in results else np.exp(log_average)
@@ -89,7 +92,7 @@ def _dual_averaging(
 def judge_dual_averaging(trial: Trial) -> None:
     rng = trial.rng
     faults = [LAST_STEP_SIZE, LOG_RETURNED, LINEAR_AVERAGE, MISS_SIGN]
-    faults += [ANCHOR, AVERAGE_TRIED, LATEST_MISS]
+    faults += [ANCHOR, AVERAGE_TRIED, AVERAGE_LAGS, LATEST_MISS]
     for n_warmup in (int(rng.integers(30, 60)), 1, int(rng.integers(200, 300))):
         first, target = round(rng.uniform(0.05, 2), 2), round(rng.uniform(0.6, 0.9), 2)
         fresh = partial(_Chain, rng.uniform(-2, 1), rng.standard_normal(n_warmup))
@@ -162,12 +165,11 @@ def judge_u_turn(trial: Trial) -> None:
             )
             flight.ask(trial)  # so that the message quotes this call
             raise Finding(f"{flight.u_turn()} steps", f"{steps:g}", next(fitting, None))
-    for _ in range(4):
-        flight = _Flight(trial, 5, int(trial.rng.integers(2, 7)))
-        if flight.u_turn() == flight.max_steps:
-            try:
-                steps = flight.ask(trial)
-            except Finding as finding:
-                raise Finding(f"{flight.max_steps} steps", finding.seen, NO_LIMIT) from None
-            if steps != flight.max_steps:
-                raise Finding(f"{flight.max_steps} steps", f"{steps:g}", NO_LIMIT)
+    for flight, short_by in zip(flights, (5, 1, 2, 1), strict=False):
+        flight.max_steps = max(1, flight.u_turn() - short_by)
+        try:
+            steps = flight.ask(trial)
+        except Finding as finding:
+            raise Finding(f"{flight.max_steps} steps", finding.seen, NO_LIMIT) from None
+        if steps != flight.max_steps:
+            raise Finding(f"{flight.max_steps} steps", f"{steps:g}", NO_LIMIT)

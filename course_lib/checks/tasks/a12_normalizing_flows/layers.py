@@ -5,6 +5,7 @@ from collections.abc import Callable
 import torch
 from torch import Tensor
 
+from course_lib.checks.failure import Finding
 from course_lib.checks.mistakes import Mistake
 from course_lib.checks.tasks.a12_normalizing_flows.common import Network, Pair, expect_pair
 from course_lib.checks.tensors import random_tensor
@@ -30,6 +31,10 @@ MASK_REVERSED = Mistake("mask_reversed", "The mask is true for the columns that 
 STEPS_SWAPPED = Mistake(
     "steps_swapped",
     "Going forwards, scale and then shift. Going backwards, undo the shift and then the scale.",
+)
+INPUT_OVERWRITTEN = Mistake(
+    "input_overwritten",
+    "The caller's data would be lost. `result = points` makes no copy: use points.clone().",
 )
 NOT_INVERTED = Mistake("not_inverted", "That is the forward map, although `inverse` is true.")
 INVERSE_SIGN = Mistake(
@@ -141,6 +146,8 @@ def _one_coupling(trial: Trial, n: int, mask: Tensor, inverse: bool) -> None:
         mistakes,
         log_det_mistakes,
     )
+    if not torch.equal(trial.handed_over[0], points):
+        raise Finding("points to be left as it was", "that it had changed", INPUT_OVERWRITTEN)
 
 
 def judge_autoregressive(trial: Trial) -> None:

@@ -69,6 +69,11 @@ SECOND_MOMENT = Mistake(
     "The gradient is twice what it should be. One factor 1/q in the squared weight only corrects "
     "for where the draws came from, and must not be differentiated.",
 )
+PART_OF_BASELINE = Mistake(
+    "part_of_baseline",
+    "Draws where g is zero are left out of the baseline, which then no longer has mean zero. "
+    "Subtract 1/n from the weights of all n draws, or of none.",
+)
 ZERO_INTEGRAND = Mistake(
     "zero_integrand",
     "Where g is zero, log g is -inf, and 0 × inf is NaN. Such a draw just has the weight 0.",
@@ -106,12 +111,11 @@ def _expect_gradient(
 
     if not fits(right):
         likely = next((mistake for mistake, loss in mistakes if fits(loss)), None)
-        expected = _gradient(right(1.0), inputs)
-        worst = int(np.abs(seen - expected).argmax())
-        without = _gradient(right(0.0), inputs)[worst]
+        expected, without = (_gradient(right(baseline), inputs) for baseline in (1.0, 0.0))
+        worst = int(np.minimum(np.abs(seen - expected), np.abs(seen - without)).argmax())
         raise Finding(
             f"entry {worst} of the gradient to be {expected[worst]:.6g}, "
-            f"or {without:.6g} without the baseline",
+            f"or {without[worst] + 0.0:.6g} without the baseline",
             f"{seen[worst]:.6g}",
             likely,
         )
@@ -127,7 +131,7 @@ def _loss(trial: Trial, power: int, offset: float = 0.0, zeros: int = 0) -> None
     log_g = log_q.detach() + torch.tensor(trial.rng.normal(offset, 0.7, n))
     log_g[trial.rng.permutation(n)[:zeros]] = -math.inf
     attached, log_w = log_g - log_q, log_g - log_q.detach()
-    weights = (power * log_w).softmax(0)
+    weights, kept = (power * log_w).softmax(0), log_g.isfinite()
     mistakes = [
         (WEIGHTS_ATTACHED, _weighted((power * attached).softmax(0), log_q)),
         (WRONG_SIGN, _weighted(weights, log_q, -1)),
@@ -137,6 +141,9 @@ def _loss(trial: Trial, power: int, offset: float = 0.0, zeros: int = 0) -> None
         (NO_DIVISION_BY_Q, _weighted((power * log_g).softmax(0), log_q)),
         (WRONG_POWER, _weighted(((3 - power) * log_w).softmax(0), log_q)),
     ]
+    if zeros:
+        mistakes.append((PART_OF_BASELINE, _weighted(weights[kept], log_q[kept])))
+        mistakes.append((PART_OF_BASELINE, _weighted(weights - kept.double() / n, log_q)))
     if power == 2:
         mistakes += [
             (SQUARED_LATE, _weighted(log_w.softmax(0) ** 2, log_q)),

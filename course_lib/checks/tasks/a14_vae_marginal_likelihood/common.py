@@ -25,8 +25,8 @@ NO_LOG_K = Mistake(
 )
 UNDERFLOW = Mistake(
     "underflow",
-    "The weights are too small for a float, though their logs are not. Take out the largest log "
-    "weight before you exponentiate, as torch.logsumexp and torch.softmax do.",
+    "The weights are too small for a float, though their logs are not. Take out each image's own "
+    "largest log weight before you exponentiate, as torch.logsumexp and torch.softmax do.",
 )
 PIXEL_MEAN = Mistake(
     "pixel_mean",

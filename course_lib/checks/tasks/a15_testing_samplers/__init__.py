@@ -36,6 +36,6 @@ TASKS = [
     Task(
         "shuffle_passes(shuffle, rng)",
         sections.BLIND_SPOTS,
-        {"swaps": shuffles.judge_swaps, "order": shuffles.judge_order},
+        {"swaps": shuffles.judge_swaps, "piles": shuffles.judge_piles},
     ),
 ]

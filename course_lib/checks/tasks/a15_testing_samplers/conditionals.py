@@ -27,12 +27,17 @@ SAME_POINT = Mistake(
     "same_point",
     "Even a gross error passes. See whether your two points really differ: `y = x` makes no copy.",
 )
+ONE_SIGN = Mistake(
+    "one_sign", "An error of one sign passes, and of the other does not. Take absolute values."
+)
 TOO_LOOSE = Mistake(
     "too_loose",
     "A small error passes. Nothing here is random, so the tolerance need only cover rounding.",
 )
 FEW_POINTS = Mistake(
-    "few_points", "This conditional is wrong at only some of the points. All of them must agree."
+    "few_points",
+    "This conditional is wrong at only some of the points. Go by the largest gap, and not by the "
+    "mean or by a few of them.",
 )
 
 
@@ -78,13 +83,15 @@ def _expect_verdicts(trial: Trial, plain: _Model, x: Array) -> None:
         return as_verdict(trial.call(model.log_p, model.log_conditional, x, model.j))
 
     gross = replace(plain, error=1.0)
-    if passes(gross):
-        likely = SAME_POINT if passes(plain) else INVERTED
+    missed = [passes(gross), passes(replace(gross, error=-1.0))]
+    if any(missed):
+        likely = ONE_SIGN if not all(missed) else SAME_POINT if passes(plain) else INVERTED
         raise Finding("False for a conditional that is far off", "True", likely)
     rounded = replace(plain, rounding=1e-12)
     shifted = replace(rounded, constant=trial.rng.uniform(2, 5))
     general = replace(shifted, from_others=0.5)
     deep = replace(general, depth=3000.0)
+    barely = replace(general, error=0.005, wrong_above=1.9)
     cases = [
         ("a right conditional, up to rounding", rounded, TOO_STRICT),
         ("a right conditional, up to a constant", shifted, NO_RATIO),
@@ -93,6 +100,7 @@ def _expect_verdicts(trial: Trial, plain: _Model, x: Array) -> None:
         ("a conditional that is slightly off", replace(general, error=0.005), TOO_LOOSE),
         ("a conditional that is off, where log p is near -3000", replace(deep, error=1), UNDERFLOW),
         ("a conditional that is off in places", replace(gross, wrong_above=1.5), FEW_POINTS),
+        ("a conditional that is slightly off at one point", barely, FEW_POINTS),
     ]
     for name, model, mistake in cases:
         if passes(model) != (model.error == 0):

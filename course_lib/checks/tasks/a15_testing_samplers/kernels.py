@@ -104,7 +104,7 @@ def judge_invariance(trial: Trial) -> None:
     )
 
 
-_RIGHT = Subject("a right kernel", partial(_posterior, 0.9, 0.1), FALSE_ALARMS, runs=50)
+_RIGHT = Subject("a right kernel", partial(_posterior, 0.9, 0.1), FALSE_ALARMS, runs=200)
 
 
 def judge_prior(trial: Trial) -> None:

@@ -21,7 +21,8 @@ FALSE_ALARMS = Mistake(
 LOW_POWER = Mistake(
     "low_power",
     "Real errors get through. The tolerance must be in standard errors of the overall mean, not "
-    "standard deviations or a fixed amount, and must apply on both sides.",
+    "standard deviations or a fixed amount, and must apply on both sides. With four chains "
+    "there is little power to spare, so use a level no stricter than you need.",
 )
 
 ONE_SIDED = Mistake("one_sided", "A two-sided test puts half of its level in each tail.")

@@ -69,6 +69,6 @@ def judge_swaps(trial: Trial) -> None:
     expect_rates(trial, _FAIR, [broken])
 
 
-def judge_order(trial: Trial) -> None:
+def judge_piles(trial: Trial) -> None:
     broken = Subject("the shuffle by piles", partial(_arguments, _piled_and_cut), MISSES_ORDER)
     expect_rates(trial, _FAIR, [broken])
