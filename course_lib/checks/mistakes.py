@@ -24,7 +24,7 @@ TOO_SLOW = Mistake(
     "too_slow",
     "A plain Python loop needs far less time than this. Look for a loop that never ends.",
 )
-SHORTCUT = Mistake("shortcut", "That routine does the very thing that you are asked to write.")
+SHORTCUT = Mistake("shortcut", "That routine does your work for you, or the task rules it out.")
 IGNORED_RNG = Mistake(
     "ignored_rng",
     "Take every random number from the `rng` that you are given. Do not use np.random's "

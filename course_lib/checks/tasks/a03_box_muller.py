@@ -24,6 +24,7 @@ from course_lib.checks.watched_generator import ExtremeGenerator
 JACOBIANS = "Changing variables in several dimensions"
 BOX_MULLER = "The Box-Muller transform"
 POLAR = "The polar method"
+TAIL = "The tail that finite precision cuts off"
 CHOLESKY = "Correlated normals"
 
 NORMAL_ROUTINES = (
@@ -51,8 +52,12 @@ DETERMINANT_UNDERFLOW = Mistake(
 )
 ZERO_UNIFORM = Mistake(
     "zero_uniform",
-    "rng.random() can return exactly 0, and log(0) is infinite. 1 - rng.random() is never 0.",
-    "The tail that finite precision cuts off",
+    "rng.random() can return exactly 0, and log(0) is infinite. 1 - rng.random() is never 0. "
+    "Adding a small number is no cure, since the sum can pass 1.",
+    TAIL,
+)
+TAIL_CUT = Mistake(
+    "tail_cut", "A floor under the uniform is a ceiling on the radius. Use 1 - rng.random().", TAIL
 )
 UNIFORM_REUSED = Mistake(
     "uniform_reused",
@@ -208,13 +213,16 @@ def _box_muller_zero(trial: Trial) -> None:
         result = trial.call(500, rng)
     except Finding as crash:  # math.log(0) raises where np.log(0) only warns
         raise Finding(f"{what} to be finite", crash.seen, ZERO_UNIFORM) from None
-    as_array(result, (500, 2), what, finite=ZERO_UNIFORM)
+    radii = np.hypot(*as_array(result, (500, 2), what, finite=ZERO_UNIFORM).T)
+    if radii.max() < 5 and np.isclose(radii, radii.max()).sum() >= 5:
+        seen = f"many draws at the radius {radii.max():.3g}, and none beyond it"
+        raise Finding("the most extreme uniform to give a radius above 5", seen, TAIL_CUT)
 
 
 def _polar(trial: Trial) -> None:
     def draw(n: int, rng: Generator) -> Array:
         result = trial.call(n, rng)
-        if isinstance(result, np.ndarray | list) and 0.7 * n < len(result) < 0.9 * n:
+        if isinstance(result, np.ndarray | list) and int(0.7 * n) <= len(result) < 0.9 * n:
             raise Finding(f"exactly {n:,} pairs", f"{len(result):,} pairs", TOO_FEW)
         x = as_array(result, (n, 2), finite=None)
         if 0.15 < np.isnan(x[:, 0]).mean() < 0.3:
@@ -237,8 +245,9 @@ def _polar(trial: Trial) -> None:
             MISSING_TWO: lambda x: _has_radius(x, trial.rng.rayleigh(0.5**0.5, len(x))),
         },
     )
-    for n in (1, 1, 1, 7):
-        as_array(trial.call(n, trial.generator()), (n, 2))
+    rng = trial.generator()
+    for n in (7, *[1] * 150):  # enough for a small batch to be sure of missing the disc
+        draw(n, rng)
 
 
 def _correlated_normal(trial: Trial) -> None:
@@ -356,6 +365,10 @@ HALF_ANGLE = Mistake(
 NEGATIVE_TURN = Mistake(
     "negative_turn", "np.arctan2 gives angles from -π to π. Bring the turn back into [0, 1)."
 )
+HALF_TURN_OFF = Mistake(
+    "half_turn_off",
+    "Adding a half moves every angle. Only the negative ones need a whole turn added.",
+)
 SWAPPED_ARGUMENTS = Mistake("swapped_arguments", "np.arctan2 takes the second coordinate first.")
 RADIUS_NOT_SQUARED = Mistake(
     "radius_not_squared", "Solve r = √(-2 log u₁) for u₁ again: the exponent holds r² / 2."
@@ -378,6 +391,7 @@ def _inverse(trial: Trial) -> None:
         "u2",
         {
             NEGATIVE_TURN: turn,
+            HALF_TURN_OFF: turn + 0.5,
             HALF_ANGLE: half_turn if seen.min() < 0 else half_turn % 1,
             SWAPPED_ARGUMENTS: (0.25 - turn) % 1,
         },

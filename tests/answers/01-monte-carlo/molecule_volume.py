@@ -150,3 +150,8 @@ def wrong_over_budget(centres, radii, n, rng):
 def wrong_no_variance_reduction__whole_budget(centres, radii, n, rng):
     box, counts = _throw(centres, radii, 4 * n, rng)
     return estimate.sample_mean(box * (counts > 0))
+
+
+def wrong_too_large(centres, radii, n, rng):
+    box, counts = _throw(centres, radii, n, rng)
+    return estimate.sample_mean(_total(radii) - box * (counts > 1))

@@ -101,3 +101,8 @@ def wrong_zero_slope(knots, heights, n, rng):
     a, b = heights[piece], heights[piece + 1]
     t = (np.sqrt(a**2 + rng.random(n) * (b**2 - a**2)) - a) / (b - a)
     return knots[piece] + t * np.diff(knots)[piece]
+
+
+def wrong_on_a_grid__a_fine_one(knots, heights, n, rng):
+    grid = np.linspace(knots[0], knots[-1], 100_001)
+    return grid[_choose(np.interp(grid, knots, heights), n, rng)]

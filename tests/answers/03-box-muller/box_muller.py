@@ -106,3 +106,8 @@ def wrong_shortcut__reference(n, rng):
     from course_lib import direct
 
     return direct.box_muller(n, rng)
+
+
+def wrong_tail_cut(n, rng):
+    u1, u2 = np.maximum(rng.random(n), 1e-5), rng.random(n)
+    return _points(np.sqrt(-2 * np.log(u1)), 2 * np.pi * u2)

@@ -36,3 +36,7 @@ def wrong_swapped_arguments(x):
 def wrong_radius_not_squared(x):
     u2 = np.arctan2(x[:, 1], x[:, 0]) / (2 * np.pi) % 1
     return np.exp(-np.linalg.norm(x, axis=1) / 2), u2
+
+
+def wrong_half_turn_off(x):
+    return np.exp(-(x**2).sum(axis=1) / 2), np.arctan2(x[:, 1], x[:, 0]) / (2 * np.pi) + 0.5

@@ -67,3 +67,10 @@ def wrong_norm_for_square(n, rng):
 def wrong_shortcut__box_muller_again(n, rng):
     radius, angle = np.sqrt(-2 * np.log(1 - rng.random(n))), 2 * np.pi * rng.random(n)
     return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
+
+
+def wrong_too_few__one_batch(n, rng):
+    v = rng.uniform(-1, 1, (2 * n, 2))
+    v = v[(v**2).sum(axis=1) < 1][:n]
+    s = (v**2).sum(axis=1, keepdims=True)
+    return v * np.sqrt(-2 * np.log(s) / s)

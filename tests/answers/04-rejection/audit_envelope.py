@@ -65,3 +65,8 @@ def wrong_share_for_count(log_p_x, log_q_x, log_c):
 def wrong_separate_exponentials(log_p_x, log_q_x, log_c):
     ratio, c = np.exp(log_p_x) / np.exp(log_q_x), np.exp(log_c)
     return np.minimum(ratio / c, 1).mean(), (ratio > c).sum(), np.log(ratio.max())
+
+
+def wrong_zeros_dropped(log_p_x, log_q_x, log_c):
+    log_ratio = (log_p_x - log_q_x - log_c)[np.isfinite(log_p_x)]
+    return np.exp(log_ratio.clip(max=0)).mean(), np.sum(log_ratio > 0), log_c + log_ratio.max()

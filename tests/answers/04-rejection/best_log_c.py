@@ -76,3 +76,8 @@ def wrong_ratio_upside_down(log_p, log_q, low, high):
 def wrong_log_as_probability(log_p, log_q, low, high):
     x = np.linspace(low, high, 5001)
     return np.max(log_p(x) / log_q(x))
+
+
+def wrong_margin_multiplied(log_p, log_q, low, high):
+    x = np.linspace(low, high, 5000)
+    return 1.03 * np.max(log_p(x) - log_q(x))

@@ -170,3 +170,22 @@ def wrong_ignored_rng(log_p, sample_q, log_q, log_c, n, rng):
 
 def wrong_shortcut(log_p, sample_q, log_q, log_c, n, rng):
     return direct.rejection_sample(log_p, sample_q, log_q, log_c, n, rng)
+
+
+def wrong_own_constant(log_p, sample_q, log_q, log_c, n, rng):
+    draws = []
+    while len(draws) < n:
+        x = sample_q(max(n, 1000), rng)
+        log_ratio = log_p(x) - log_q(x)
+        draws.extend(x[np.log(rng.random(len(x))) < log_ratio - log_ratio.max()])
+    return draws[:n]
+
+
+def right_gives_up_in_the_end(log_p, sample_q, log_q, log_c, n, rng):
+    draws = []
+    for _ in range(150):
+        x = sample_q(max(n, 1000), rng)
+        draws.extend(x[np.log(rng.random(len(x))) < log_p(x) - log_q(x) - log_c])
+        if len(draws) >= n:
+            return draws[:n]
+    raise RuntimeError("next to nothing is accepted")

@@ -35,6 +35,11 @@ OVERLAP_COUNTED_TWICE = Mistake(
     "overlap_counted_twice",
     "That is the sum of the atoms' volumes. A point that lies in two atoms counts only once.",
 )
+TOO_LARGE = Mistake(
+    "too_large",
+    "The volume is too large. A point may lie in three atoms or more, and still counts once. And "
+    "are your points uniform in the region that you take them from?",
+)
 TOO_SMALL = Mistake(
     "too_small",
     "Part of the molecule is missed. Does the box reach a full radius beyond the centres, does "
@@ -61,7 +66,7 @@ OVER_BUDGET = Mistake(
 
 
 def judge_honest(trial: Trial) -> None:
-    centres, radii = _chain(trial.rng, bond=0.55)
+    centres, radii = _chain(trial.rng, bond=0.35)  # so close that three atoms meet
     truth = _volume(centres, radii)
     _judge(trial, centres, radii, truth, truth / 5, LOOSE_BOX, 1000 + int(trial.rng.integers(50)))
 
@@ -113,17 +118,17 @@ def _judge(
             return LOOSE_BOX
         if abs(value - 4 / 3 * np.pi * np.sum(radii**3)) < slack:
             return OVERLAP_COUNTED_TWICE
-        if 0 < value < 1 and spread < 2 / np.sqrt(n):
+        if 0.1 < value < 1 and spread < 2 / np.sqrt(n):
             return VOLUME_LEFT_OUT
         if abs(value - truth) > slack:
-            return TOO_SMALL if value < truth else None
+            return TOO_SMALL if value < truth else TOO_LARGE
         if 0.6 < error / spread / np.sqrt(n) < 1.6:
             return DEVIATION_AS_ERROR
         if 0 < error < spread / 50:
             return ERROR_NOT_SCALED
         return None if 0.75 < error / spread < 1.3 else DISHONEST_ERROR
 
-    named = (LOOSE_BOX, OVERLAP_COUNTED_TWICE, VOLUME_LEFT_OUT, TOO_SMALL)
+    named = (LOOSE_BOX, OVERLAP_COUNTED_TWICE, VOLUME_LEFT_OUT, TOO_SMALL, TOO_LARGE)
     named_errors = (DEVIATION_AS_ERROR, ERROR_NOT_SCALED, DISHONEST_ERROR)
 
     def fits(mistake: Mistake, runs: Array) -> bool:

@@ -41,7 +41,7 @@ UNIFORM_REUSED = Mistake(
     "Draw another for the position, or rescale it.",
 )
 ON_A_GRID = Mistake(
-    "on_a_grid", "The same few values come up again and again. A call can come at any time."
+    "on_a_grid", "The same values come up more than once. A call can come at any time."
 )
 ZERO_SLOPE = Mistake(
     "zero_slope",
@@ -53,6 +53,11 @@ ZERO_SLOPE = Mistake(
 def _knots(rng: Generator) -> Array:
     widths = rng.permutation([1.5, 2.5, 4, 6, 8]) * rng.uniform(0.9, 1.05, 5)
     return np.round(rng.uniform(0.2, 0.8) + np.append(0, np.cumsum(widths)), 1)
+
+
+def _on_a_grid(x: Array) -> bool:
+    """Rounding to single precision repeats about one draw in 2,000 of so many."""
+    return len(np.unique(x[:8000])) < 0.99 * len(x[:8000])
 
 
 def _sloping(trial: Trial) -> None:
@@ -108,6 +113,7 @@ def _one_density(trial: Trial, knots: Array, heights: Array, not_finite: Mistake
             ),
             Evidence(float(not strays), "no draw where the density is 0", f"{strays:,} of them"),
             follows("a draw", x, cdf),
+            Evidence(float(not _on_a_grid(x)), "draws that differ", "over 1% of them repeated"),
             follows(
                 "the share of its piece's area that is left of a draw",
                 share_of_piece(*locate(x)),
@@ -143,7 +149,7 @@ def _one_density(trial: Trial, knots: Array, heights: Array, not_finite: Mistake
         tests,
         8_000 + int(rng.integers(100)),
         {
-            ON_A_GRID: lambda x: 1 < len(np.unique(x)) < 0.9 * len(x),
+            ON_A_GRID: lambda x: np.ptp(x) > 0 and _on_a_grid(x),
             UNIFORM_REUSED: reused,
             WIDTHS_IGNORED: lambda x: pieces_weighed_by(x, left + right, np.ones(len(widths))),
             ONE_HEIGHT: lambda x: pieces_weighed_by(x, widths * left, widths * right),

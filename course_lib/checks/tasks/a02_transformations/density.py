@@ -31,7 +31,8 @@ LOGS_MIXED = Mistake(
 NOT_LOGGED = Mistake("not_logged", "This is the density. The task asks for its logarithm.")
 DENSITY_UNDERFLOW = Mistake(
     "density_underflow",
-    "Out here the density is too small for a float, though its log is not. Never exponentiate it.",
+    "Out here the density is too small for a float, though its log is not. Never exponentiate it, "
+    "and add no small number to the slope, which may be smaller still.",
 )
 
 

@@ -26,7 +26,7 @@ class _Budget(Counter[str]):
         self._calls_left -= min(max(count - self[method], 1), _CALLS_PER_BATCH)
         if self._calls_left < 0 or self.total() > self._most:
             seen = f"a loop still running after {self.total():,} random numbers"
-            raise Finding(f"a result of length {self._n:,}", seen, self._mistake)
+            raise Finding(f"a result of length {self._n:,}, at a modest cost", seen, self._mistake)
         super().__setitem__(method, count)
 
 

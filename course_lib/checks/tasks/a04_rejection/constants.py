@@ -27,6 +27,9 @@ MISSED_PEAK = Mistake(
     "The ratio has a higher peak than the one you found. An optimiser climbs the nearest, and a "
     "coarse grid steps over the top: search a fine grid, ends included.",
 )
+MARGIN_MULTIPLIED = Mistake(
+    "margin_multiplied", "Multiplying a negative log makes it smaller. Add the margin to log c."
+)
 NOT_THE_LOG = Mistake("not_the_log", "That is c. Return its logarithm.")
 PLACE_FOR_VALUE = Mistake("place_for_value", "That is where the ratio peaks, not how high.")
 SIGN_NOT_RESTORED = Mistake(
@@ -35,6 +38,9 @@ SIGN_NOT_RESTORED = Mistake(
 RATIO_UPSIDE_DOWN = Mistake("ratio_upside_down", "p ≤ c q bounds p / q, not q / p.")
 NOT_CAPPED = Mistake(
     "not_capped", "Where the ratio passes 1, the proposal is accepted with probability 1, no more."
+)
+ZEROS_DROPPED = Mistake(
+    "zeros_dropped", "Where the target is zero, a proposal counts too, with the probability 0."
 )
 COVERED_COUNTED = Mistake(
     "covered_counted", "You counted the proposals that the envelope covers. Count the others."
@@ -107,6 +113,8 @@ def best_constant(trial: Trial) -> None:
         for mistake in suspects[0]
         if np.allclose(seen, [values[mistake] for values in suspects], 0.02, _MOST_ABOVE)
     ]
+    if np.ptp(seen / best) < 0.005 and 1 < np.mean(seen / best) < 1.5:
+        fitting = [MARGIN_MULTIPLIED]
     too_low = bool((seen - best < _MOST_ABOVE).all())
     first = int(wrong.argmax())
     answer(problems[first])  # so that the message quotes this call
@@ -150,6 +158,7 @@ def _audit(trial: Trial, margin: float, shift: float = 0, zeros: int = 0) -> Non
         "rate",
         {
             NOT_CAPPED: np.exp(log_r).mean(),
+            ZEROS_DROPPED: mean_acceptance(log_r[np.isfinite(log_r)]),
             common.CONSTANT_LEFT_OUT: mean_acceptance(log_r + log_c),
             common.Q_LEFT_OUT: mean_acceptance(log_r + log_q),
             common.LOG_AS_PROBABILITY: logs_for_probabilities,

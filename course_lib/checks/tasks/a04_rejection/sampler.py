@@ -1,5 +1,6 @@
 """The judges of `rejection_sample`."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -28,6 +29,15 @@ SHARED_UNIFORM = Mistake(
     "Give each proposal its own.",
     common.IN_CODE,
 )
+OWN_CONSTANT = Mistake(
+    "own_constant",
+    "Use the log_c that you are given. The largest ratio in a batch is no envelope: a batch that "
+    "misses the peak then accepts too much, and a batch of one accepts everything.",
+)
+
+
+class _StillTrying(BaseException):
+    """Ends a search that is right to go on for ever."""
 
 
 class Problem:
@@ -152,6 +162,28 @@ def distribution(trial: Trial) -> None:
         _draw(trial, ripples, 1, trial.generator())
     _expect_target(trial, HalfLine(trial.rng), 2_500)
     _draw(trial, Ripples(trial.rng, thinning=1000), 4, trial.generator())
+    _expect_no_draw(trial, Ripples(trial.rng, thinning=1e15))
+
+
+def _expect_no_draw(trial: Trial, problem: Problem) -> None:
+    """Under so high an envelope, only an answer that ignores its height can accept anything."""
+    calls = 0
+
+    def sample_q(m: int, rng: Generator) -> Array:
+        nonlocal calls
+        calls += 1
+        if calls > 200 or problem.proposed + np.prod(m) > 200_000:
+            raise _StillTrying
+        return problem.sample_q(m, rng)
+
+    with suppress(_StillTrying):
+        try:
+            arguments = problem.log_p, sample_q, problem.log_q, problem.log_c, 1, trial.generator()
+            common.as_draws(trial.call(*arguments), 1)
+        except Finding:  # it may give up
+            return
+        expected = "no draw, from an envelope that is 10¹⁵ times too high"
+        raise Finding(expected, f"one, after {problem.proposed:,} proposals", OWN_CONSTANT)
 
 
 def log_space(trial: Trial) -> None:
