@@ -18,7 +18,7 @@ import numpy as np
 from scipy import stats
 from tqdm import tqdm
 
-from course_lib.checks import catalog
+from course_lib.checks import catalog, sequential
 from course_lib.checks.runner import run_part
 from course_lib.checks.samples import SampleAnswer, sample_answers
 
@@ -121,6 +121,9 @@ def main() -> int:
     for run in misjudged + [run for run in misnamed if run not in misjudged]:
         outcome = f"failed as {run.mistake}" if run.failed else "PASSED"
         print(f"{run.answer} with seed {run.seed}: {outcome}")
+    for run in runs:  # on another seed, such an answer may well pass
+        if run.failed and 0.001 < (run.p_values or [0])[-1] <= sequential.ROUNDS[0][1]:
+            print(f"{run.answer} with seed {run.seed}: narrowly caught, p = {run.p_values[-1]:.2g}")
     return 0 if valid and not misjudged else 1
 
 

@@ -153,8 +153,11 @@ def _compare(
     step = partial(metropolis_hastings_step, propose=propose, log_q=log_q)
 
     def uphill(paths: Array) -> dict[str, Array]:
-        heights = log_p(paths)
+        heights, x, y = log_p(paths), paths[:, :-1], paths[:, 1:]
+        # A stale density lets through moves that the right ratio would all but forbid.
+        log_ratios = np.round(np.diff(heights) + log_q(x, y) - log_q(y, x), 3)
         return {
+            "the lowest log acceptance ratio of a chain's steps": log_ratios.min(axis=1),
             "log_p at the end": heights[:, -1],
             "the first change in log_p": np.round(heights[:, 1] - heights[:, 0], 3),
             "the last change in log_p": np.round(heights[:, -1] - heights[:, -2], 3),
