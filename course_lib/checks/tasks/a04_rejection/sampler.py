@@ -8,6 +8,7 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from course_lib._types import Array
+from course_lib.checks.evidence import Evidence
 from course_lib.checks.failure import Finding
 from course_lib.checks.mistakes import Mistake
 from course_lib.checks.tasks.a04_rejection import common
@@ -133,6 +134,15 @@ def _expect_target(trial: Trial, problem: Problem, size: int) -> None:
         x, uniforms = _draw(trial, problem, n, rng)
         return x
 
+    def tests(x: Array) -> list[Evidence]:
+        # Shared uniforms barely show in the draws, so count them.
+        own = Evidence(
+            float(not 0 < uniforms < len(x) / 2),
+            "a random number to decide on each proposal",
+            f"{uniforms:,} for {len(x):,} draws",
+        )
+        return [*common.independent_from(problem.law().cdf, x), own]
+
     def divided_logs(x: Array) -> float:
         envelopes = log_c + log_q, log_c * log_q, np.exp(log_c) * log_q
         return max(problem.law(log_p / envelope).fit(x) for envelope in envelopes)
@@ -140,7 +150,7 @@ def _expect_target(trial: Trial, problem: Problem, size: int) -> None:
     draw(25, trial.generator())  # an endless loop is soonest noticed in a short run
     trial.expect_distribution(
         draw,
-        lambda x: common.independent_from(problem.law().cdf, x),
+        tests,
         size + int(trial.rng.integers(100)),
         {
             SHARED_UNIFORM: lambda x: 0 < uniforms < problem.proposed / 2,

@@ -109,7 +109,7 @@ def posterior(trial: Trial) -> None:
         trial.expect_distribution(
             draw,
             truth.tests,
-            1500,
+            2200,
             {
                 ONE_CHAIN: _is_one_chain,
                 LOGS_RETURNED: lambda draws: _clear(truth.fit(np.exp(draws))),
