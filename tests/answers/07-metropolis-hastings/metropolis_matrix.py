@@ -70,5 +70,4 @@ def wrong_zero_over_zero(p_tilde, proposal):
 def wrong_no_way_back(p_tilde, proposal):
     flow = p_tilde[:, None] * proposal
     ratio = np.divide(flow.T, flow, out=np.ones_like(flow), where=flow * flow.T > 0)
-    moves = proposal * np.minimum(1, ratio)
-    return moves + np.diag(1 - moves.sum(axis=1))
+    return _completed(proposal * np.minimum(1, ratio))

@@ -1,6 +1,5 @@
 """The judges of `rejection_sample`."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -186,14 +185,13 @@ def _expect_no_draw(trial: Trial, problem: Problem) -> None:
             raise _StillTrying
         return problem.sample_q(m, rng)
 
-    with suppress(_StillTrying):
-        try:
-            arguments = problem.log_p, sample_q, problem.log_q, problem.log_c, 1, trial.generator()
-            common.as_draws(trial.call(*arguments), 1)
-        except Finding:  # it may give up
-            return
-        expected = "no draw, from an envelope that is 10¹⁵ times too high"
-        raise Finding(expected, f"one, after {problem.proposed:,} proposals", OWN_CONSTANT)
+    arguments = problem.log_p, sample_q, problem.log_q, problem.log_c, 1, trial.generator()
+    try:
+        common.as_draws(trial.call(*arguments), 1)
+    except (_StillTrying, Finding):  # it may go on, or give up
+        return
+    expected = "no draw, from an envelope that is 10¹⁵ times too high"
+    raise Finding(expected, f"one, after {problem.proposed:,} proposals", OWN_CONSTANT)
 
 
 def log_space(trial: Trial) -> None:
