@@ -63,7 +63,7 @@ def test_no_part_is_earned_by_junk_or_crashed_by_it(assignment, task):
         return np.full(np.shape(result), value)
 
     junk = [lambda *_, it=it: it for it in (None, "text", 0.0, [], {}, [[1], [1, 2]], (1, 2))]
-    junk += [lambda *args, it=it: filled(right(*args), it) for it in (0.0, np.nan, 1e300)]
+    junk += [lambda *args, it=it: filled(right(*args), it) for it in (0.0, 1.0, np.nan, 1e300)]
     for part in task.parts:
         for answer in junk:
             assert run_part(task, part, answer, 2)[1] is not None

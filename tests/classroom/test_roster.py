@@ -146,6 +146,7 @@ def test_a_code_page_is_told_from_the_names_and_announced(text, encoding):
         ("id,name\n", "no students"),
         ("id,name\n1,A B\n1,C D", "lines 2 and 3"),
         ("id,name\nab,A B\nAB,C D", "lines 2 and 3"),
+        ("id,name\n1,A B\n,C D", "line 3 (C D) has no id"),
         ("id,name\n1,A B\n-,C D", "line 3 (C D) has no id"),
         ("id,name\n1,Two, Student", "line 2 has more cells"),
         ('id,name\n1,"A B\n2,C D', "quotation mark"),
@@ -156,7 +157,7 @@ def test_a_code_page_is_told_from_the_names_and_announced(text, encoding):
         (b"\xd0\xcf\x11\xe0 old", "Save it as CSV or xlsx"),
         (b"PK\x03\x04 cut", "no readable xlsx"),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_an_unclear_file_names_the_cause_and_imports_nothing(load, course, content, cause):
     output = load(content, status=1)

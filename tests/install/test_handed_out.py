@@ -49,6 +49,7 @@ def test_the_handout(course, tmp_path):
     assert f"pip install {wheel.name}" in (here.folder / "README.txt").read_text()
     here.install(wheel.name)
     mine = paths.notebook_in(here.folder / "exercises", NAME)
+    assert "0 / 18" in here.run("mc-course", "check", mine, status=1)
     mine.write_bytes(notebook_bytes(solved()))
     assert "18 / 18" in here.run("mc-course", "check", mine)
 
