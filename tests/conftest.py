@@ -6,6 +6,7 @@ from click.testing import CliRunner
 from playwright.sync_api import sync_playwright
 
 from course_lib.checks.seeds import GRADING_SEED_VARIABLE
+from course_lib.classroom.course import create_course
 from course_lib.cli import main
 
 
@@ -43,3 +44,34 @@ def page(browser):
     yield page
     page.close()
     assert problems == []
+
+
+@pytest.fixture(scope="session")
+def blank_course(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("blank")
+    create_course(folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def new_course(blank_course, tmp_path_factory):
+    """Make copies, which also shows that a course folder can be moved."""
+    return lambda: shutil.copytree(blank_course, tmp_path_factory.mktemp("copy") / "my course é")
+
+
+@pytest.fixture
+def course(new_course):
+    return new_course()
+
+
+@pytest.fixture
+def run(course, mc_course, monkeypatch):
+    """Run `mc-course` in the course folder, in this process, and return what it printed."""
+    monkeypatch.chdir(course)
+
+    def run(*arguments, status=0):
+        result = mc_course(*arguments)
+        assert result.exit_code == status, result.output
+        return result.output
+
+    return run
