@@ -20,4 +20,4 @@ def is_built_book(folder: Path) -> bool:
 
 
 def assignments_in(folder: Path) -> list[str]:
-    return sorted(it.name for it in folder.iterdir() if notebook_in(folder, it.name).is_file())
+    return sorted(it.name for it in folder.glob("*") if notebook_in(folder, it.name).is_file())

@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from course_lib import _paths as paths
-from course_lib._fingerprint import fingerprint
+from course_lib._fingerprint import chapter_fingerprint
 from course_lib._progress import QUIET_VARIABLE
 
 
 def _choose_cache(app: Any, config: Any) -> None:
-    current = Path(app.outdir).parent / ".executed" / fingerprint(paths.PACKAGE)
+    current = Path(app.outdir).parent / ".executed" / chapter_fingerprint(paths.PACKAGE)
     current.mkdir(parents=True, exist_ok=True)
     for cache in current.parent.iterdir():
         if cache != current:

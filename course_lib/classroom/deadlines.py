@@ -54,11 +54,16 @@ class Deadlines:
             return math.inf
         return math.ceil(seconds_late / DAY) * self.percent_per_day / 100
 
+    def extension(self, assignment: str, students: Collection[str]) -> datetime | None:
+        """A group has the latest of its members' extensions."""
+        granted = self.extensions.get(assignment, {})
+        return max((granted[it] for it in students if it in granted), default=None)
+
     def in_utc(self, local_time: str) -> datetime | None:
         """Read a platform's clock. In the hour that it repeats, the student gets the earlier."""
         if not local_time or self.timezone is None:
             return None
-        return _utc(datetime.fromisoformat(local_time).replace(tzinfo=self.timezone))
+        return as_utc(datetime.fromisoformat(local_time).replace(tzinfo=self.timezone))
 
 
 def read_deadlines(course: Path, assignments: Collection[str]) -> Deadlines:
@@ -125,8 +130,9 @@ def _moment(value: Any, zone: ZoneInfo | None, label: str) -> datetime:
         moment = moment.replace(tzinfo=zone)
         if moment.utcoffset() != moment.replace(fold=1).utcoffset():
             raise ValueError(f"the clocks change at {value} in {zone}: add an offset to {label}")
-    return _utc(moment)
+    return as_utc(moment)
 
 
-def _utc(moment: datetime) -> datetime:
-    return moment.astimezone(UTC).replace(tzinfo=None)
+def as_utc(moment: datetime) -> datetime:
+    """As in nbgrader, a time without a zone is in UTC already."""
+    return moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment

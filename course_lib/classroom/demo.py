@@ -11,9 +11,9 @@ from nbformat import NotebookNode
 from course_lib import notebooks
 from course_lib.classroom.collect.collecting import collect
 from course_lib.classroom.course import create_course
-from course_lib.classroom.export.feedback import write_feedback
-from course_lib.classroom.export.grade_files import export_grades
+from course_lib.classroom.export.platform_files import export_grades
 from course_lib.classroom.export.report import write_report
+from course_lib.classroom.feedback.archive import write_feedback
 from course_lib.classroom.folder import Course
 from course_lib.classroom.grading.grader import grade_class
 from course_lib.classroom.grading.summary import summarise
@@ -52,7 +52,7 @@ def run_demo(folder: Path, book_url: str, announce: Callable[[str], None]) -> De
 
     announce("\nWriting feedback, a report and the grades")
     report, grades = root / f"report-{ASSIGNMENT}.html", root / "grades.csv"
-    write_feedback(course, ASSIGNMENT, root / f"feedback-{ASSIGNMENT}.zip")
+    write_feedback(course, ASSIGNMENT, root / f"feedback-{ASSIGNMENT}.zip", book_url)
     write_report(course, ASSIGNMENT, report, book_url)
     export_grades(course, "csv", ASSIGNMENT, grades, column="", partial=True)
     with course.gradebook() as gradebook:

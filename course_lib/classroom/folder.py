@@ -1,9 +1,7 @@
 """An existing course folder: its settings, its gradebook and where things are in it."""
 
-import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -16,36 +14,11 @@ from traitlets.config import Application, Config
 from course_lib import _paths as paths
 from course_lib import notebooks
 from course_lib._errors import CourseError
-from course_lib.sandbox import submission
+from course_lib.classroom.receipts import Receipt
 
 CONFIG_FILE = "nbgrader_config.py"
 LOCK_FILE = ".grading.lock"
-RECEIPT_FILE = ".receipt.json"
 NOTES = "mc_course"  # the key, in a graded notebook's metadata, of what the grader noticed
-
-
-@dataclass
-class Receipt:
-    """What the platform said about a submission. `collect` keeps it beside the notebook."""
-
-    platform: str = ""
-    platform_id: str = ""
-    title: str = ""  # the platform's name for the assignment
-    attempt: int = 0  # grows with each attempt
-    local_time: str = ""  # ISO 8601, on the platform's clock
-    is_late: bool = False
-    return_as: str = ""  # how the name of a feedback file must start
-
-    def write(self, folder: Path) -> None:
-        (folder / RECEIPT_FILE).write_text(json.dumps({"format": 1, **asdict(self)}), "utf-8")
-
-    @classmethod
-    def read(cls, folder: Path) -> "Receipt":
-        try:
-            stored = json.loads((folder / RECEIPT_FILE).read_bytes())
-            return cls(**{key: type(it)(stored[key]) for key, it in asdict(cls()).items()})
-        except (OSError, ValueError, KeyError, TypeError):
-            return cls()
 
 
 class Course:
@@ -92,10 +65,32 @@ class Course:
     def assignments(self) -> list[str]:
         return paths.assignments_in(self.root / self.directory.release_directory)
 
+    def known_assignments(self) -> list[str]:
+        """Also those that have no release at present."""
+        sources = paths.assignments_in(self.root / self.directory.source_directory)
+        return sorted({*self.assignments(), *sources})
+
     def require_assignment(self, name: str) -> None:
-        if name not in self.assignments():
-            known = ", ".join(self.assignments())
-            raise CourseError(f"there is no assignment {name!r}. There are: {known}")
+        if name in self.assignments():
+            return
+        if name in self.known_assignments():
+            raise CourseError(self.lost_release(name))
+        known = ", ".join(self.assignments())
+        raise CourseError(f"there is no assignment {name!r}. There are: {known}")
+
+    def lost_release(self, name: str) -> str:
+        return (
+            f"the release {self.directory.release_directory}/{name}/ is missing. A failed or "
+            "interrupted `nbgrader generate_assignment --force` deletes it. The submissions and "
+            f"marks are safe. Run `nbgrader generate_assignment {name} --force`, which makes it "
+            f"again or says what to mend in {self.directory.source_directory}/{name}/"
+        )
+
+    def book_url(self, given: str | None = None) -> str:
+        """Where the book is, by an option or else by `c.Book.url`. Empty if neither says."""
+        book = given or self.config.get("Book", {}).get("url", "")
+        is_url = book.startswith(("http://", "https://", "file://"))
+        return book.rstrip("/") if is_url or not book else Path(book).resolve().as_uri()
 
     def submitters(self, assignment: str) -> list[str]:
         excluded = self.directory.student_id_exclude.split(",")
@@ -104,6 +99,11 @@ class Course:
         return [
             it for it in names if it not in excluded and self.submitted(it, assignment).is_dir()
         ]
+
+    def receipts(self, assignment: str) -> dict[str, Receipt]:
+        """By the student whose folder holds the submission."""
+        students = self.submitters(assignment)
+        return {it: Receipt.read(self.submitted(it, assignment)) for it in students}
 
     def released(self, assignment: str) -> Path:
         return self._path(self.directory.release_directory, ".", assignment)
@@ -125,10 +125,9 @@ class Course:
         except (OSError, ValueError):
             return None
 
-    def beside_notebook(self, files: submission.Files, assignment: str) -> submission.Files:
-        """The files that a notebook may open: the student's, and over them the assignment's."""
-        theirs = self.config.get("Autograde", {}).get("exclude_overwriting", {}).get(assignment, [])
-        return submission.beside_notebook(files, self.released(assignment), theirs)
+    def students_own_files(self, assignment: str) -> list[str]:
+        """The released files of which a student's copy is used."""
+        return self.config.get("Autograde", {}).get("exclude_overwriting", {}).get(assignment, [])
 
     def _path(self, step: str, student: str, assignment: str) -> Path:
         return Path(self.directory.format_path(step, student, assignment))

@@ -1,6 +1,8 @@
 """Bring a submission's dates and penalty in the gradebook into line with `deadlines.toml`."""
 
+from datetime import datetime
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from nbformat import NotebookNode
@@ -9,8 +11,10 @@ from nbgrader.plugins import LateSubmissionPlugin
 from nbgrader.preprocessors import AssignLatePenalties
 
 from course_lib._errors import CourseError
-from course_lib.classroom.deadlines import DAY, DEADLINES_FILE, Deadlines, read_deadlines
-from course_lib.classroom.folder import Course, Receipt
+from course_lib.classroom.deadlines import DAY, DEADLINES_FILE, Deadlines, as_utc, read_deadlines
+from course_lib.classroom.folder import Course
+from course_lib.classroom.receipts import Receipt
+from course_lib.classroom.timestamps import TIMESTAMP_FILE, read_timestamp
 
 
 class LatePolicy(LateSubmissionPlugin):
@@ -29,7 +33,7 @@ class ApplyDeadlines(AssignLatePenalties):
 
     @cached_property
     def deadlines(self) -> Deadlines:
-        return read_deadlines(self.course.root, self.course.assignments())
+        return read_deadlines(self.course.root, self.course.known_assignments())
 
     def preprocess(self, nb: NotebookNode, resources: Any) -> tuple[NotebookNode, Any]:
         names = resources["nbgrader"]
@@ -49,21 +53,32 @@ class ApplyDeadlines(AssignLatePenalties):
                         "`nbgrader db student list` shows the ids"
                     )
 
+    def written_time(self, folder: Path) -> datetime | None:
+        path = folder / TIMESTAMP_FILE
+        return (
+            read_timestamp(path.read_bytes(), self.deadlines.timezone) if path.is_file() else None
+        )
+
     def settle(self, submission: SubmittedAssignment) -> str:
         """Set the dates and the penalty, without committing. Say how late it is, if it is."""
         name, student = submission.assignment.name, submission.student_id
         folder = self.course.submitted(student, name)
-        receipt, own_date = (
-            Receipt.read(folder),
-            self.deadlines.extensions.get(name, {}).get(student),
-        )
-        if receipt.platform and not (folder / "timestamp.txt").exists():
-            submission.timestamp = self.deadlines.in_utc(receipt.local_time)
+        receipt, written = Receipt.read(folder), self.written_time(folder)
+        own_date = self.deadlines.extension(name, receipt.members or [student])
+        if written or receipt.platform:
+            submission.timestamp = (
+                as_utc(written) if written else self.deadlines.in_utc(receipt.local_time)
+            )
         if (due := self.deadlines.due.get(name)) is not None:
             submission.assignment.duedate = due
             submission.extension = own_date - due if own_date else None
         seconds = submission.total_seconds_late if due else 0
         note = f"{seconds / 3600:.1f} hours late" if seconds else ""
+        if due and written and not written.tzinfo:
+            local = self.deadlines.in_utc(written.isoformat()) or written
+            local_seconds = (local - (own_date or due)).total_seconds()
+            if self.deadlines.share_lost(local_seconds) != self.deadlines.share_lost(seconds):
+                note = f"{note or 'on time'} if {TIMESTAMP_FILE}, which names no zone, is in UTC"
         if receipt.is_late and not (due and submission.timestamp):
             seconds = 0 if own_date else DAY
             outcome = "taken to be within the extension" if own_date else "counted as one day"

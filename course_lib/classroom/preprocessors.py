@@ -2,6 +2,7 @@
 
 import atexit
 import copy
+import logging
 import re
 from functools import cache
 from pathlib import Path
@@ -10,16 +11,22 @@ from typing import Any
 from nbconvert import NotebookExporter
 from nbformat import NotebookNode
 from nbgrader.api import MissingEntry
-from nbgrader.preprocessors import ClearSolutions, Execute, NbGraderPreprocessor, OverwriteCells
-from nbgrader.utils import is_solution
+from nbgrader.preprocessors import (
+    ClearSolutions,
+    Execute,
+    NbGraderPreprocessor,
+    OverwriteCells,
+    SaveAutoGrades,
+)
+from nbgrader.utils import determine_grade, is_solution
 from traitlets import Integer
 
 from course_lib import notebooks
 from course_lib._errors import CourseError
-from course_lib.checks.seeds import grading_seed
 from course_lib.classroom.folder import NOTES, Course
-from course_lib.classroom.secret import read_secret
-from course_lib.notebooks.repair import Repaired, Template
+from course_lib.classroom.inputs import Inputs
+from course_lib.notebooks.scores import points_earned
+from course_lib.notebooks.template import Repaired, Template
 from course_lib.sandbox import submission
 from course_lib.sandbox.execute import Execution
 from course_lib.sandbox.launch import Launcher, SandboxLauncher, no_sandbox_warning
@@ -28,6 +35,7 @@ from course_lib.sandbox.limits import Limits
 Resources = dict[str, Any]
 
 _DEFAULTS = Limits()
+_SILENT = logging.Logger(__name__, logging.ERROR)
 _REPAIR = re.compile(r"\s*^### BEGIN REPAIR$.*?^### END REPAIR$", re.MULTILINE | re.DOTALL)
 
 
@@ -67,24 +75,13 @@ class RepairSubmission(NbGraderPreprocessor):
     """Put the instructor's cells back, however the student's copies have fared."""
 
     def preprocess(self, nb: NotebookNode, resources: Resources) -> tuple[NotebookNode, Resources]:
-        name = f"{resources['nbgrader']['notebook']}.ipynb"
-        repaired = submission.repair_if_ours(nb, name, self.template(resources))
+        inputs, names = _inputs_for(self, resources), resources["nbgrader"]
+        name, files = f"{names['notebook']}.ipynb", inputs.files(names["student"])
+        repaired = submission.repair_if_ours(nb, name, inputs.template)
+        submission.include_files(repaired, name, inputs.template, files)
         for note in repaired.repairs + repaired.doubts:
             self.log.warning("%s: %a", name, note)
         return with_notes(repaired), resources
-
-    def template(self, resources: Resources) -> Template:
-        assignment, name = (resources["nbgrader"][it] for it in ("assignment", "notebook"))
-        path = Course(self.config).released(assignment) / f"{name}.ipynb"
-        remedy = f"run `nbgrader generate_assignment {assignment} --force`"
-        if not path.is_file():
-            raise CourseError(f"the release {path} is missing: {remedy}")
-        released = notebooks.read_notebook(path)
-        try:
-            graded, _ = OverwriteCells(parent=self).preprocess(copy.deepcopy(released), resources)
-        except MissingEntry:
-            raise CourseError(f"the gradebook does not know {assignment}: {remedy}") from None
-        return Template(released, graded)
 
 
 class SandboxedExecute(Execute):
@@ -113,27 +110,65 @@ class SandboxedExecute(Execute):
         )
 
     def preprocess(self, nb: NotebookNode, resources: Resources) -> tuple[NotebookNode, Resources]:
-        course, names = Course(self.config), resources["nbgrader"]
-        assignment, student = names["assignment"], names["student"]
-        seed = grading_seed(read_secret(course.root), student, assignment)
-        files = submission.read_files(course.submitted(student, assignment), self.limits)
-        launcher = _shared_launcher(assignment, course.root, self.log)
-        self.run(nb, launcher, seed, course.beside_notebook(files, assignment))
-        nb.metadata[NOTES]["files"] = submission.digest(files)
+        inputs, student = _inputs_for(self, resources), resources["nbgrader"]["student"]
+        root = Course(self.config).root
+        launcher = _shared_launcher(resources["nbgrader"]["assignment"], root, self.log)
+        run_notebook(nb, launcher, inputs, student, inputs.files(student))
         for note in nb.metadata[NOTES]["doubts"]:
             self.log.warning("%s needs a look: %a", student, note)
         return nb, resources
 
-    def run(self, nb: NotebookNode, launcher: Launcher, seed: int, files: submission.Files) -> None:
-        execution = Execution(launcher, self.limits, seed, files)
-        execution.run(nb)
-        nb.metadata[NOTES]["doubts"] += execution.notes()
+
+class SaveScores(SaveAutoGrades):
+    """Takes a test's points from the code that `mc-course check` and Gradescope use too."""
+
+    def _add_score(self, cell: NotebookNode, resources: Resources) -> None:
+        grade = self.gradebook.find_grade(
+            notebooks.grade_id(cell), self.notebook_id, self.assignment_id, self.student_id
+        )
+        grade.auto_score = auto_score(cell)
+        grade.needs_manual_grade = grade.manual_score is not None or grade.auto_score is None
+        self.gradebook.db.commit()
 
 
-def resources_for(course: Course, assignment: str) -> Resources:
-    """What nbgrader's converters hand to a preprocessor."""
-    names = {"assignment": assignment, "notebook": assignment, "db_url": course.directory.db_url}
-    return {"nbgrader": names}
+def auto_score(cell: NotebookNode) -> float | None:
+    """None for an answer that a person must mark."""
+    return points_earned(cell) if notebooks.is_test(cell) else determine_grade(cell)[0]
+
+
+def run_notebook(
+    nb: NotebookNode, launcher: Launcher, inputs: Inputs, student: str, files: submission.Files
+) -> None:
+    """Fill in the outputs, and note what they depend on."""
+    beside = inputs.beside_notebook(files)
+    execution = Execution(launcher, inputs.limits, inputs.seed(student), beside)
+    execution.run(nb)
+    nb.metadata[NOTES]["doubts"] += execution.notes()
+    nb.metadata[NOTES].update(inputs.digests(student, files, bool(execution.missing_packages)))
+
+
+def inputs_of(course: Course, assignment: str, notebook: str | None = None) -> Inputs:
+    """The assignment as it stands: its release, with the gradebook's tests and points."""
+    path = course.released(assignment) / f"{notebook or assignment}.ipynb"
+    if not path.is_file():
+        raise CourseError(course.lost_release(assignment))
+    released, overwrite = notebooks.read_notebook(path), OverwriteCells(config=course.config)
+    overwrite.log = _SILENT  # it takes every hidden test for a student's change
+    names = {"assignment": assignment, "notebook": path.stem, "db_url": course.directory.db_url}
+    try:
+        graded, _ = overwrite.preprocess(copy.deepcopy(released), {"nbgrader": names})
+    except MissingEntry:
+        raise CourseError(
+            f"the gradebook does not know {assignment}: "
+            f"run `nbgrader generate_assignment {assignment} --force`"
+        ) from None
+    template = Template(released, graded, submission.released_files(path.parent))
+    return Inputs(course, assignment, template, SandboxedExecute(config=course.config).limits)
+
+
+def _inputs_for(step: NbGraderPreprocessor, resources: Resources) -> Inputs:
+    names = resources["nbgrader"]
+    return inputs_of(Course(step.config), names["assignment"], names["notebook"])
 
 
 def with_notes(repaired: Repaired) -> NotebookNode:

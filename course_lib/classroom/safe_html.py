@@ -5,6 +5,7 @@ Outputs need nothing here: the grader keeps only plain text and PNG or JPEG pict
 
 import html
 from typing import Any
+from urllib.parse import unquote
 
 import nh3
 from jinja2 import pass_context
@@ -12,19 +13,53 @@ from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from nbconvert.preprocessors import Preprocessor
 from nbformat import NotebookNode
 
-_PICTURES = ("data:image/png;", "data:image/jpeg;")
+from course_lib.classroom import mathml
+from course_lib.notebooks.pictures import PICTURE_TYPES
+
+_PICTURES = tuple(f"data:{kind};" for kind in PICTURE_TYPES)
+_TAGS = nh3.ALLOWED_TAGS | mathml.TAGS
+_ATTRIBUTES = {**nh3.ALLOWED_ATTRIBUTES, **dict.fromkeys(mathml.TAGS, mathml.ATTRIBUTES)}
+
+
+class _Renderer(IPythonRenderer):
+    def inline_math(self, body: str) -> str:
+        return mathml.convert(body, "inline") or super().inline_math(body)
+
+    def block_math(self, body: str) -> str:
+        return mathml.convert(body, "block") or super().block_math(body)
+
+    def latex_environment(self, name: str, body: str) -> str:
+        converted = mathml.convert(rf"\begin{{{name}}}{body}\end{{{name}}}", "block")
+        return converted or super().latex_environment(name, body)
+
+    def image(self, text: str, url: str, title: str | None = None) -> str:
+        if self.attachments.get(unquote(url).removeprefix("attachment:")):
+            return super().image(text, unquote(url), title)
+        if url.startswith(_PICTURES):
+            return super().image(text, url, title)
+        return html.escape(f"[The picture {unquote(url)[:80]} cannot be shown.]")
+
+
+def render_markdown(source: str, attachments: dict | None = None) -> str:
+    """HTML in it is shown as written, links lead only to the web, and maths needs no script."""
+    renderer = _Renderer(escape=True, attachments=attachments, exclude_anchor_links=True)
+    try:
+        page = MarkdownWithMath(renderer=renderer).render(source)
+    except Exception:  # one cell must not cost the whole page
+        return f"<pre>{html.escape(source)}</pre>"
+    return nh3.clean(
+        page,
+        tags=_TAGS,
+        attributes=_ATTRIBUTES,
+        url_schemes={"http", "https", "data"},
+        attribute_filter=_checked,
+    )
 
 
 @pass_context
 def markdown_as_text(context: Any, source: str) -> str:
-    """Render Markdown. HTML in it is shown as written, and links lead only to the web."""
-    attachments = context.get("cell", {}).get("attachments", {})
-    renderer = IPythonRenderer(escape=True, attachments=attachments, exclude_anchor_links=True)
-    try:
-        page = MarkdownWithMath(renderer=renderer).render(source)
-    except Exception:  # a missing picture must not cost the whole page
-        return f"<pre>{html.escape(source)}</pre>"
-    return nh3.clean(page, url_schemes={"http", "https", "data"}, attribute_filter=_checked)
+    """The filter for nbconvert's templates, such as Formgrader's."""
+    return render_markdown(source, context.get("cell", {}).get("attachments"))
 
 
 def _checked(element: str, attribute: str, value: str) -> str | None:

@@ -12,10 +12,14 @@ from course_lib.cli.commands import FOLDER, echo_points, main
 if TYPE_CHECKING:
     from course_lib.classroom.folder import Course
 
+FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 assignment_argument = click.argument("assignment")
 out_option = click.option(
     "--out", type=click.Path(dir_okay=False, path_type=Path), help="The file to write."
 )
+
+
+book_option = click.option("--book", metavar="URL|DIR", help="Where links to the book should lead.")
 
 
 def _course() -> "Course":
@@ -47,7 +51,7 @@ def init(folder: Path) -> None:
         "  mc-course roster ROSTER.csv\n"
         f"  mc-course collect {assignments[0]} DOWNLOAD.zip\n"
         f"  mc-course grade {assignments[0]}\n"
-        "  mc-course export --format canvas|moodle|blackboard|csv"
+        "  mc-course export --format canvas|moodle|blackboard|brightspace|csv"
     )
 
 
@@ -68,25 +72,36 @@ def demo(folder: Path) -> None:
 
 
 @main.command()
-@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.argument("file", type=FILE)
 @click.option("--encoding", help="The file's code page, such as cp1250, if it is not clear.")
-def roster(file: Path, encoding: str | None) -> None:
-    """Import the class from a Canvas, Moodle, Blackboard or plain FILE, as CSV or xlsx."""
+@click.option("--assignment", metavar="NAME", help="Whose Moodle grading worksheet FILE is.")
+def roster(file: Path, encoding: str | None, assignment: str | None) -> None:
+    """Import the class from a platform's FILE or a plain one, as CSV or xlsx."""
     course = _locked_course()
     from course_lib.classroom.roster.merging import import_roster
 
-    click.echo("\n".join(import_roster(course, file, encoding)))
+    click.echo("\n".join(import_roster(course, file, encoding, assignment)))
 
 
 @main.command()
 @assignment_argument
 @click.argument("download", metavar="ZIP", type=click.Path(exists=True, path_type=Path))
-def collect(assignment: str, download: Path) -> None:
+@click.option("--groups", type=FILE, help="A table of who works in which group. It is remembered.")
+@click.option(
+    "--place",
+    nargs=2,
+    multiple=True,
+    metavar="NAME ID",
+    help="Say whose a file in ZIP is: one id, or several with commas between. It is remembered.",
+)
+def collect(
+    assignment: str, download: Path, groups: Path | None, place: tuple[tuple[str, str], ...]
+) -> None:
     """Sort a platform's ZIP of submissions, or a folder of them, into submitted/."""
     course = _locked_course()
     from course_lib.classroom.collect import collecting
 
-    result = collecting.collect(course, assignment, download)
+    result = collecting.collect(course, assignment, download, groups, place)
     click.echo(result.summary())
     click.get_current_context().exit(0 if result.placed else 1)
 
@@ -117,19 +132,31 @@ def grade(
     "--format",
     "form",
     type=click.Choice(
-        ["canvas", "moodle", "blackboard", "csv", "gradescope"], case_sensitive=False
+        ["canvas", "moodle", "blackboard", "brightspace", "csv", "gradescope"], case_sensitive=False
     ),
     default="csv",
     show_default=True,
 )
-@click.option("--column", default="", help="The platform's name for ASSIGNMENT, if it differs.")
+@click.option(
+    "--column", default="", help="The platform's column for ASSIGNMENT. It is remembered."
+)
 @click.option("--partial", is_flag=True, help="Also export grades that still wait for a mark.")
+@click.option(
+    "--time-limit",
+    type=click.IntRange(min=1),
+    default=600,
+    show_default=True,
+    metavar="SECONDS",
+    help="The autograder's timeout, as it is set on Gradescope.",
+)
 @out_option
-def export(assignment: str | None, form: str, column: str, partial: bool, out: Path | None) -> None:
+def export(
+    assignment: str | None, form: str, column: str, partial: bool, time_limit: int, out: Path | None
+) -> None:
     """Write the grades of ASSIGNMENT, or of all, to upload. For Gradescope, write an autograder."""
     course = _locked_course()
-    from course_lib.classroom.export.grade_files import export_grades
     from course_lib.classroom.export.gradescope import write_autograder
+    from course_lib.classroom.export.platform_files import export_grades
 
     if form != "gradescope":
         click.echo("\n".join(export_grades(course, form, assignment, out, column, partial)))
@@ -137,25 +164,26 @@ def export(assignment: str | None, form: str, column: str, partial: bool, out: P
         raise click.UsageError("an autograder is for one ASSIGNMENT: name it")
     else:
         out = out or Path(f"gradescope-{assignment}.zip")
-        write_autograder(course, assignment, out)
+        write_autograder(course, assignment, out, time_limit)
         click.echo(f"Wrote {out}. It holds a key to the problems, so keep it from students.")
 
 
 @main.command()
 @assignment_argument
+@book_option
 @out_option
-def feedback(assignment: str, out: Path | None) -> None:
+def feedback(assignment: str, book: str | None, out: Path | None) -> None:
     """Write each student's feedback page, and a zip of them to upload."""
     course = _locked_course()
-    from course_lib.classroom.export.feedback import write_feedback
+    from course_lib.classroom.feedback.archive import write_feedback
 
     out = out or Path(f"feedback-{assignment}.zip")
-    click.echo("\n".join(write_feedback(course, assignment, out)))
+    click.echo("\n".join(write_feedback(course, assignment, out, course.book_url(book))))
 
 
 @main.command()
 @assignment_argument
-@click.option("--book", metavar="URL|DIR", help="Where links to the book should lead.")
+@book_option
 @out_option
 def report(assignment: str, book: str | None, out: Path | None) -> None:
     """Write a page on the class's scores and its commonest mistakes."""
@@ -163,10 +191,12 @@ def report(assignment: str, book: str | None, out: Path | None) -> None:
     from course_lib.book.build import site_folder
     from course_lib.classroom.export.report import write_report
 
-    out, book = out or Path(f"report-{assignment}.html"), book or str(site_folder())
-    is_online = book.startswith(("http://", "https://"))
-    write_report(course, assignment, out, book if is_online else Path(book).resolve().as_uri())
-    if not is_online and not is_built_book(Path(book)):
+    out, book = (
+        out or Path(f"report-{assignment}.html"),
+        book or course.book_url() or str(site_folder()),
+    )
+    write_report(course, assignment, out, course.book_url(book))
+    if "://" not in book and not is_built_book(Path(book)):
         click.echo(
             f"Its links lead to {book}, which holds no book. See `mc-course book` and --book."
         )
@@ -188,4 +218,6 @@ def handout(book: Path | None, out: Path | None) -> None:
         book = build_book(site_folder()).parent
     out = out or Path("handout.zip")
     write_handout(course, book, out)
+    if left_out := [it for it in course.known_assignments() if it not in course.assignments()]:
+        click.echo(f"LEFT OUT, as they have no release: {', '.join(left_out)}")
     click.echo(f"Wrote {out} ({out.stat().st_size / 1e6:.0f} MB)")

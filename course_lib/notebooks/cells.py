@@ -26,3 +26,13 @@ def is_test(cell: NotebookNode) -> bool:
 def task_of(test: NotebookNode) -> str:
     """A test cell's id is `<task>-<part>`, and its answer cell's is `<task>`."""
     return str(grade_id(test)).partition("-")[0]
+
+
+def is_written(cell: NotebookNode) -> bool:
+    """Whether it is an answer that a person marks."""
+    return is_graded(cell) and is_answer(cell)
+
+
+def squeezed(text: str) -> str:
+    """Without white space, which editors change."""
+    return "".join(text.split())

@@ -8,6 +8,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from course_lib._errors import CourseError
+from course_lib.notebooks.pictures import PICTURE_TYPES
 
 
 def read_notebook(path: Path) -> NotebookNode:
@@ -64,7 +65,7 @@ def _cell(raw: Any) -> dict[str, Any]:
 
 
 def _pictures(attachment: Any) -> dict[str, str]:
-    return {it: "".join(attachment[it]) for it in ("image/png", "image/jpeg") if it in attachment}
+    return {it: "".join(attachment[it]) for it in PICTURE_TYPES if it in attachment}
 
 
 def _mapping(value: Any) -> dict[str, Any]:

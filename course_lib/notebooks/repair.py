@@ -6,46 +6,21 @@ metadata. Every test and locked cell comes from the template, exactly once.
 
 import copy
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import pairwise
 
 from nbformat import NotebookNode
 
 from course_lib import notebooks
+from course_lib.notebooks.cells import squeezed
+from course_lib.notebooks.template import Repaired, Template
+from course_lib.notebooks.written import gather_nearby_cells
 
 _INSTALL = re.compile(
     r"^([ \t]*)([%!]\s*(?:\S*python\S*\s+-m\s+|\{sys\.executable\}\s+-m\s+)?|(?=pip3? install ))"
     r"(?:pip3?|conda|mamba|uv)\s.*$",
     re.MULTILINE,
 )
-
-
-@dataclass
-class Template:
-    """An assignment as it was released, and its cells as they are graded, hidden tests and all."""
-
-    released: NotebookNode
-    graded: NotebookNode
-
-    def __post_init__(self) -> None:
-        self.cells = {_id(cell): cell for cell in self.graded.cells if _id(cell)}
-        self.blank = {
-            _id(cell): _squeezed(cell.source) for cell in self.released.cells if _id(cell)
-        }
-        self.tasks = [
-            name
-            for name, cell in self.cells.items()
-            if notebooks.is_answer(cell) and cell.cell_type == "code"
-        ]
-
-
-@dataclass
-class Repaired:
-    notebook: NotebookNode
-    recognised: int = 0  # tasks that have a cell in the submission
-    answered: int = 0
-    repairs: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)  # what a person should look at
 
 
 @dataclass(eq=False)
@@ -68,6 +43,7 @@ def repair(submission: NotebookNode, template: Template) -> Repaired:
     for name in template.cells:
         _place(name, cells, template, result)
     result.notebook.cells = [_build(cell, i, template, result) for i, cell in enumerate(cells)]
+    gather_nearby_cells(result, template)
     kernel = submission.metadata.get("kernelspec", {}).get("name", "python3")
     if kernel != "python3":
         result.repairs.append(f"the kernel {str(kernel)[:40]!r} was replaced by the course's")
@@ -82,13 +58,13 @@ def _identify(submission: NotebookNode, template: Template, result: Repaired) ->
     by_id = {cell.get("id"): name for name, cell in template.cells.items() if name not in labelled}
     by_text = {text: name for name, text in template.blank.items()}
     by_prompt = {
-        _squeezed(before.source): _id(cell)
+        squeezed(before.source): _id(cell)
         for before, cell in pairwise(template.released.cells)
         if notebooks.is_answer(cell) and cell.cell_type == "markdown" and _id(cell) not in labelled
     }
     cells, recovered, previous = [], 0, ""
     for cell in submission.cells:
-        name, text = notebooks.grade_id(cell), _squeezed(cell.source)
+        name, text = notebooks.grade_id(cell), squeezed(cell.source)
         if name is not None and name not in template.cells:
             result.repairs.append(f"cell {name[:40]!r} is from another release, and earns nothing")
             if notebooks.is_test(cell):
@@ -117,7 +93,7 @@ def _choose_answer(name: str, cells: list[_Cell], template: Template, result: Re
     ]
     if not copies:
         return
-    changed = [it for it in copies if _squeezed(it.source) not in (template.blank[name], "")]
+    changed = [it for it in copies if squeezed(it.source) not in (template.blank[name], "")]
     # A copy of the cell that was emptied and used for something else is no answer.
     changed = [it for it in changed if not is_code or defines.search(it.source)] or changed
     tests = [i for i, cell in enumerate(cells) if _tested_task(cell.name, template) == name]
@@ -127,13 +103,13 @@ def _choose_answer(name: str, cells: list[_Cell], template: Template, result: Re
     result.answered += is_code and bool(changed)
     if sum(cell.name == name for cell in copies) > 1:
         result.repairs.append(f"the answer cell {name} was copied")
-        if len({_squeezed(cell.source) for cell in changed}) > 1:
+        if len({squeezed(cell.source) for cell in changed}) > 1:
             result.doubts.append(f"{name} has several different answers; the last was graded")
     elif chosen.name != name:
         result.repairs.append(f"the answer to {name} was recognised by its function's name")
     for cell in copies:
         cell.name = name if cell is chosen else None
-        if cell is not chosen and _squeezed(cell.source) == template.blank[name]:
+        if cell is not chosen and squeezed(cell.source) == template.blank[name]:
             cells.remove(cell)  # or this blank would replace the answer
     if is_code and changed and chosen.kind != "code":
         result.repairs.append(f"the answer cell {name} was turned back into code")
@@ -144,7 +120,7 @@ def _place(name: str, cells: list[_Cell], template: Template, result: Repaired) 
     original, task = template.cells[name], _tested_task(name, template)
     copies = [cell for cell in cells if cell.name == name]
     is_locked = not notebooks.is_answer(original)
-    if is_locked and any(_squeezed(cell.source) != template.blank[name] for cell in copies):
+    if is_locked and any(squeezed(cell.source) != template.blank[name] for cell in copies):
         result.repairs.append(
             f"the locked cell {name} differed from this release, and was restored"
         )
@@ -156,7 +132,7 @@ def _place(name: str, cells: list[_Cell], template: Template, result: Repaired) 
         if (
             is_locked
             and not notebooks.is_test(original)
-            and _squeezed(cell.source) != template.blank[name]
+            and squeezed(cell.source) != template.blank[name]
         ):
             cells.insert(cells.index(cell) + 1, _Cell(cell.kind, cell.source))
         if cell is not kept:
@@ -193,7 +169,7 @@ def _build(cell: _Cell, position: int, template: Template, result: Repaired) -> 
         built = copy.deepcopy(template.cells[cell.name])
         if not notebooks.is_answer(built):
             return NotebookNode(built, id=f"cell-{position}")
-        if _squeezed(cell.source) not in (template.blank[cell.name], ""):
+        if squeezed(cell.source) not in (template.blank[cell.name], ""):
             built.source = cell.source
     if built.cell_type == "code":
         built.source, installs = _INSTALL.subn(
@@ -214,7 +190,3 @@ def _tested_task(name: str | None, template: Template) -> str | None:
 
 def _id(cell: NotebookNode) -> str:
     return notebooks.grade_id(cell)  # type: ignore[return-value]
-
-
-def _squeezed(text: str) -> str:
-    return "".join(text.split())

@@ -6,6 +6,7 @@ starts again in a new process without that cell, so that only what depends on it
 
 import base64
 import json
+import math
 import re
 import threading
 import time
@@ -17,6 +18,7 @@ from nbformat import NotebookNode, v4
 
 from course_lib import notebooks
 from course_lib._errors import CourseError
+from course_lib.notebooks import scores
 from course_lib.sandbox.launch import Connection, Launcher
 from course_lib.sandbox.limits import (
     OUTPUT_BYTES_PER_CELL,
@@ -45,7 +47,9 @@ class Execution:
     limits: Limits
     seed: int | None  # None gives new problems each time
     files: Mapping[str, bytes]
+    deadline: float = math.inf  # by `time.monotonic`. It bounds the starting of workers too
     incidents: list[str] = field(default_factory=list)
+    missing_packages: dict[str, list[str]] = field(default_factory=dict)
     tampered: set[str] = field(default_factory=set)
 
     def run(self, notebook: NotebookNode) -> None:
@@ -56,10 +60,9 @@ class Execution:
         )
         replay: list[NotebookNode] = []  # the student's cells that have run without harm
         position = 0
-        while position < len(cells) and self._seconds_left > 0:
+        while position < len(cells) and self._time_left() > 0:
             with self.launcher.connect() as connection:
-                self._begin(connection)
-                if not self._replayed(connection, replay):
+                if not self._began(connection) or not self._replayed(connection, replay):
                     continue
                 for cell in cells[position:]:
                     position += 1
@@ -70,9 +73,17 @@ class Execution:
                         replay.append(cell)
         if position < len(cells):
             reason = f"the notebook used up its {self.limits.seconds_per_notebook:g} seconds"
+            if self._seconds_left > 0:
+                reason = "the grading service's time ran out"
             self.incidents.append(f"{len(cells) - position} cells were not run: {reason}")
             for cell in cells[position:]:
                 cell.outputs = [_error("NotRun", reason)]
+        self.missing_packages = scores.missing_packages(notebook)
+        self.incidents += scores.doubtful_results(notebook)
+        self.incidents += [
+            f"{', '.join(tasks)} failed after an import of {package}, which is not installed here"
+            for package, tasks in self.missing_packages.items()
+        ]
 
     def notes(self) -> list[str]:
         changed = ", ".join(sorted(self.tampered)[:5])
@@ -80,11 +91,17 @@ class Execution:
             changed
         )
 
-    def _begin(self, connection: Connection) -> None:
+    def _time_left(self) -> float:
+        return min(self._seconds_left, self.deadline - time.monotonic())
+
+    def _began(self, connection: Connection) -> bool:
         files = {name: base64.b64encode(data).decode() for name, data in self.files.items()}
         job = {"limits": self.limits, "seed": self.seed, "files": files}
-        if _exchange(connection, job, _SECONDS_TO_START) != b"ready\n":
+        allowed = min(_SECONDS_TO_START, self.deadline - time.monotonic())
+        is_ready = _exchange(connection, job, allowed) == b"ready\n"
+        if not is_ready and self._time_left() > 0:
             raise WorkerUnavailable(f"a worker did not start:\n{self.launcher.last_words()}")
+        return is_ready
 
     def _replayed(self, connection: Connection, replay: list[NotebookNode]) -> bool:
         for i, cell in enumerate(replay):
@@ -106,7 +123,7 @@ class Execution:
         return True
 
     def _ask(self, connection: Connection, cell: NotebookNode) -> list[NotebookNode]:
-        allowed, start = min(self.limits.seconds_per_cell, self._seconds_left), time.monotonic()
+        allowed, start = min(self.limits.seconds_per_cell, self._time_left()), time.monotonic()
         is_test = notebooks.is_test(cell)
         line = _exchange(connection, {"source": cell.source, "is_test": is_test}, allowed)
         spent = time.monotonic() - start

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import posixpath
 import sys
 from collections.abc import Collection, Iterator, Mapping
 from importlib.machinery import PathFinder
@@ -12,7 +13,10 @@ from nbformat import NotebookNode
 
 from course_lib import notebooks
 from course_lib._errors import CourseError
-from course_lib.notebooks.repair import Repaired, Template, repair
+from course_lib.notebooks.pictures import Pictures
+from course_lib.notebooks.repair import repair
+from course_lib.notebooks.template import Repaired, Template
+from course_lib.notebooks.written import gather_files
 from course_lib.sandbox.jail import library_path
 from course_lib.sandbox.limits import MEGABYTE, Limits
 
@@ -43,14 +47,15 @@ def require_size(path: Path, size: int, limits: Limits) -> None:
         raise Refused(f"{path.name} takes it past the limit of {limits.submission_megabytes} MB")
 
 
-def beside_notebook(files: Files, released: Path, theirs: Collection[str] = ()) -> Files:
+def released_files(released: Path) -> Files:
+    """What an assignment gives out beside its notebook."""
+    given = {it.relative_to(released).as_posix(): it for it in sorted(_walk(released, depth=8))}
+    return {name: it.read_bytes() for name, it in given.items() if not is_notebook_name(name)}
+
+
+def beside_notebook(files: Files, given: Files, theirs: Collection[str] = ()) -> Files:
     """The student's other files, and over them the assignment's own, except those in `theirs`."""
-    given = {it.relative_to(released).as_posix(): it for it in _walk(released, depth=8)}
-    ours = {
-        name: it.read_bytes()
-        for name, it in given.items()
-        if name not in theirs or name not in files
-    }
+    ours = {name: it for name, it in given.items() if name not in theirs or name not in files}
     return {name: data for name, data in {**files, **ours}.items() if not is_notebook_name(name)}
 
 
@@ -85,6 +90,7 @@ def choose_notebook(files: Files, assignment: str, template: Template, limits: L
     expected = f"{assignment}.ipynb"
     chosen = max(candidates, key=lambda it: (candidates[it].answered, it == expected, len(it), it))
     result = candidates[chosen]
+    include_files(result, chosen, template, files)
     if chosen != expected:
         result.repairs.insert(0, f"{chosen} was graded as {expected}")
     if json.detect_encoding(files[chosen]) != "utf-8":
@@ -105,6 +111,14 @@ def repair_if_ours(notebook: NotebookNode, name: str, template: Template) -> Rep
         begins = heading.strip().partition("\n")[0][:70]
         raise Refused(f"{name} has none of this assignment's tasks: it begins {begins!r}")
     return result
+
+
+def include_files(result: Repaired, name: str, template: Template, files: Files) -> None:
+    """Put pictures into the notebook, and point the marker to files that may hold an answer."""
+    pictures = Pictures({**template.files, **files}, posixpath.dirname(name))
+    pictures.attach(result, template)
+    gather_files(result, template, [it for it in files if it not in pictures.used])
+    pictures.attach(result, template)
 
 
 def _walk(folder: Path, depth: int) -> Iterator[Path]:

@@ -10,8 +10,9 @@ from course_lib import notebooks
 from course_lib._errors import CourseError
 from course_lib._extras import require_extra
 from course_lib.checks import catalog
-from course_lib.notebooks.repair import Repaired, Template, repair
+from course_lib.notebooks.repair import repair
 from course_lib.notebooks.scores import NotebookScore, tally
+from course_lib.notebooks.template import Repaired, Template
 from course_lib.sandbox.execute import Execution
 from course_lib.sandbox.launch import Launcher
 from course_lib.sandbox.limits import Limits

@@ -76,6 +76,16 @@ def contents(folder):
     return {it.relative_to(folder).as_posix(): it.read_bytes() for it in files}
 
 
+def handed_in(course):
+    files = contents(course / "submitted").items()
+    return {name.replace(f"/{NAME}/", ":"): data for name, data in files if "/." not in name}
+
+
+def owners(course):
+    """Who holds the files with each content."""
+    return {data: name.partition(":")[0] for name, data in handed_in(course).items()}
+
+
 def rows_of(path):
     with path.open(encoding="utf-8", newline="") as file:
         return list(csv.reader(file))
@@ -103,6 +113,25 @@ def mark(course, student, points, comment=None):
         grade.manual_score, grade.needs_manual_grade = points, False
         gradebook.find_comment("written", NAME, NAME, student).manual_comment = comment
         gradebook.db.commit()
+
+
+def exported(course):
+    """Each student's score and status in `grades.csv`."""
+    return {row[3]: (row[9], row[11]) for row in rows_of(course / "grades.csv")[1:]}
+
+
+def revise(course, edit, status=0):
+    """Edit the assignment's source, and release it again."""
+    path = paths.notebook_in(course / "solutions", NAME)
+    notebook = notebooks.read_notebook(path)
+    edit(notebook, {notebooks.grade_id(cell): cell for cell in notebook.cells})
+    nbformat.write(notebook, path)
+    return nbgrader(course, "generate_assignment", NAME, "--force", status=status)
+
+
+def graded_cells(course, student):
+    cells = notebooks.read_notebook(paths.notebook_in(course / "autograded" / student, NAME)).cells
+    return {notebooks.grade_id(cell): cell for cell in cells}
 
 
 def outputs(course, student, name=NAME):

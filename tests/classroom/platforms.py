@@ -29,6 +29,22 @@ BLACKBOARD = """\
 "O'Three","Student","three","00013","","Yes",""
 "Four","Student","four_4","00014","","Yes",""
 """
+BRIGHTSPACE_COLUMN = "03-box-muller Points Grade <Numeric MaxPoints:10 Weight:5 Category:Labs>"
+BRIGHTSPACE = f"""\
+OrgDefinedId,Username,Last Name,First Name,Email,{BRIGHTSPACE_COLUMN},\
+Notes Text Grade <Text>,End-of-Line Indicator
+#00011,#one,Muñoz,Ána,a@example.org,,,#
+#00012,#two,Two,Student,b@example.org,,,#
+#00013,#three,O'Three,Student,c@example.org,,,#
+#00014,#four_4,Four,Student,d@example.org,,,#
+"""
+GITHUB = """\
+"identifier","github_username","github_id","name"
+"one","ana-m","9001","Ána Muñoz"
+"two","2nd","9002","Student Two"
+"three","m","9003","Student O'Three"
+"four_4","","","Student Four"
+"""
 PLAIN = """\
 id,first name,last name,email
 one,Ána,Muñoz,a@example.org
@@ -37,6 +53,7 @@ three,Student,O'Three,c@example.org
 four_4,Student,Four,d@example.org
 """
 ROSTERS = {"canvas": CANVAS, "moodle": MOODLE, "blackboard": BLACKBOARD, "csv": PLAIN}
+ROSTERS |= {"brightspace": BRIGHTSPACE, "github": GITHUB}
 
 # How the names of the files of students one, two and three begin. Student two is late.
 PREFIXES = {
@@ -51,6 +68,12 @@ PREFIXES = {
         "HW_3_two_attempt_2027-02-12-18-00-00_",
         "HW_3_three_attempt_2027-02-12-09-00-00_",
     ],
+    "brightspace": [
+        "801-55 - Ána Muñoz - Feb 12, 2027 459 PM/",
+        "802-55 - Student Two - Feb 12, 2027 600 PM/",
+        "803-55 - Student O'Three - Feb 12, 2027 900 AM - ",
+    ],
+    "github": [f"normal-draws-submissions/normal-draws-{it}/" for it in ("ana-m", "2nd", "m")],
     "csv": ["week 3/one/", "week 3/Student Two/", "week 3/three_"],
 }
 DEADLINES = """\

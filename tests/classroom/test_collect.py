@@ -5,27 +5,11 @@ import zipfile
 import pytest
 
 from course_lib.classroom.collect import archives
-from tests.classroom.helpers import NAME, contents, nbgrader, zipped
+from tests.classroom.helpers import NAME, contents, handed_in, nbgrader, owners, zipped
 from tests.classroom.platforms import DEADLINES, PLAIN, PREFIXES, ROSTERS
 
 FILE = f"{NAME}.ipynb"
 ONE, TWO, _ = PREFIXES["canvas"]
-
-
-@pytest.fixture
-def collect(run, course):
-    def collect(files, roster=ROSTERS["canvas"], status=0):
-        (course / "roster.csv").write_text(roster, "utf-8")
-        run("roster", "roster.csv")
-        (course / "in.zip").write_bytes(files if isinstance(files, bytes) else zipped(files))
-        return run("collect", NAME, "in.zip", status=status)
-
-    return collect
-
-
-def handed_in(course):
-    files = contents(course / "submitted").items()
-    return {name.replace(f"/{NAME}/", ":"): data for name, data in files if "/." not in name}
 
 
 @pytest.mark.parametrize("as_folder", [False, True])
@@ -38,8 +22,7 @@ def test_a_download_is_sorted_by_student(collect, run, course, platform, as_fold
         (course / "submitted").rename(course / "from the zip")
         zipfile.ZipFile(course / "in.zip").extractall(course / "unpacked" / "downloads")
         output = run("collect", NAME, "unpacked")
-    owners = {name.partition(":")[0]: data for name, data in handed_in(course).items()}
-    assert owners == {"one": b"\0", "two": b"\1", "three": b"\2"}
+    assert owners(course) == {b"\0": "one", b"\1": "two", b"\2": "three"}
     assert "Missing:\n  four_4 (Student Four)\n\n" in output and "NOT PLACED" not in output
     assert "3 unchanged" in run("collect", NAME, "in.zip")
 

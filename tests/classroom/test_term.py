@@ -22,7 +22,7 @@ from tests.classroom.helpers import (
     rows_of,
     zipped,
 )
-from tests.classroom.platforms import DEADLINES, PREFIXES, ROSTERS
+from tests.classroom.platforms import BRIGHTSPACE_COLUMN, DEADLINES, PREFIXES, ROSTERS
 
 FILE = f"{NAME}.ipynb"
 FIVE_POINTS = only("pushforward_log_density", "box_muller_inverse") | {"written": "Not luck."}
@@ -46,11 +46,17 @@ EXPORTS = {
         ["Muñoz", "Ána", "one", "3.5"],
         ["Two", "Student", "two", "2.0"],
     ],
+    "brightspace": [
+        ["OrgDefinedId", "Username", BRIGHTSPACE_COLUMN, "End-of-Line Indicator"],
+        ["#00011", "#one", "3.5", "#"],
+        ["#00012", "#two", "2.0", "#"],
+    ],
 }
-FEEDBACK_STARTS = {
-    "canvas": "twostudent_LATE_102_9002_",
-    "moodle": "Student Two_502_assignsubmission_file_",
-    "blackboard": "two_",
+FEEDBACK_NAMES = {
+    "canvas": f"twostudent_LATE_102_9002_{NAME}-feedback.ipynb",
+    "moodle": f"Student Two_502_assignsubmission_file_{NAME}-feedback.html",
+    "blackboard": f"two_{NAME}-feedback.html",
+    "brightspace": f"{PREFIXES['brightspace'][1]}{NAME}-feedback.html",
 }
 
 
@@ -70,8 +76,8 @@ def test_a_term_on_each_platform(course, run, platform):
 
     assert "Still unmarked: three" in run("feedback", NAME)
     pages = zipfile.ZipFile(course / f"feedback-{NAME}.zip")
-    page = pages.read(f"{FEEDBACK_STARTS[platform]}{NAME}-feedback.html").decode()
-    for text in ("Score: 4.0 / 20.0", "Give the bound.", "[transposed_factor]", "data:image/png"):
+    page = pages.read(FEEDBACK_NAMES[platform]).decode()
+    for text in ("Score: 4.0 / 20.0", "Give the bound.", "[transposed_factor]", "image/png"):
         assert text in page
 
     output = run("export", "--format", platform)
@@ -81,7 +87,7 @@ def test_a_term_on_each_platform(course, run, platform):
     assert rows_of(exported) == EXPORTS[platform]
     run("export", "--format", platform, "--partial", NAME)
     (added,) = [row for row in rows_of(exported) if row not in EXPORTS[platform]]
-    assert "2.5" in added and "O'Three" in " ".join(added)
+    assert "2.5" in added and "three" in " ".join(added).lower()
 
 
 def test_a_csv_file_tells_zero_from_no_grade_and_keeps_names_as_text(course, run):

@@ -9,7 +9,8 @@ import pytest
 
 from course_lib import _paths as paths
 from course_lib import notebooks
-from course_lib.notebooks.repair import Template, repair
+from course_lib.notebooks.repair import repair
+from course_lib.notebooks.template import Template
 from tests.classroom.helpers import GRADE, NAME, open_gradebook, rows_of, scores, totals
 
 V1 = Path(__file__).parent / "v1"

@@ -1,5 +1,6 @@
 """List the files of a zip or a folder. Nothing is unpacked here, and no name is trusted."""
 
+import hashlib
 import io
 import re
 import stat
@@ -12,13 +13,15 @@ from pathlib import Path
 
 from course_lib._errors import CourseError
 from course_lib._text import safe_file_name
+from course_lib.classroom.timestamps import TIMESTAMP_FILE
 from course_lib.sandbox.limits import MEGABYTE, Limits
-from course_lib.sandbox.submission import Refused, is_litter
+from course_lib.sandbox.submission import Refused, is_litter, is_notebook_name
 
 DOWNLOAD_MEGABYTES = 2048
 DOWNLOAD_FILES = 20_000
 
 _UTF8_NAMES = 0x800
+_LARGEST_DIGESTED = 100 * MEGABYTE
 
 
 @dataclass(frozen=True)
@@ -46,21 +49,41 @@ def open_download(path: Path) -> Iterator[list[Entry]]:
         yield _within_limits(path, _in_zip(archive))
 
 
-def unpack(entries: list[Entry], limits: Limits) -> dict[str, bytes]:
-    """Read one student's files, and the files in their own zips."""
+def unpack(entries: list[Entry], limits: Limits, *, may_set_time: bool = False) -> dict[str, bytes]:
+    """Read one student's files, and the files in their own zips.
+
+    A `timestamp.txt` counts only if `may_set_time`, and never from inside a student's zip.
+    """
     _require_acceptable(entries, limits)
+    stamps = [it for it in without_wrapper(entries) if it.name.lower() == TIMESTAMP_FILE]
+    files = {TIMESTAMP_FILE: _content(stamps[0])} if may_set_time and stamps else {}
     opened = []
-    for entry in entries:
+    for entry in (it for it in entries if not files or it.read is not stamps[0].read):
         is_zip = entry.name.lower().endswith(".zip")
         opened += without_wrapper(_in_own_zip(entry)) if is_zip else [entry]
         _require_acceptable(opened, limits)
-    files: dict[str, bytes] = {}
     for entry in without_wrapper(opened):
-        name = "/".join(map(safe_file_name, entry.parts))
-        while name.casefold() in map(str.casefold, ["timestamp.txt", *files]):
-            name = f"another {name}"  # only the platform says when it was handed in
-        files[name] = _content(entry)
+        name, data = "/".join(map(safe_file_name, entry.parts)), _content(entry)
+        if _lacks_its_ending(name, data):
+            name += ".ipynb"
+        while name.casefold() in map(str.casefold, [TIMESTAMP_FILE, *files]):
+            name = f"another {name}"
+        files[name] = data
     return files
+
+
+def digest(entry: Entry) -> str:
+    """Tells a file from another of the same name."""
+    if entry.size <= _LARGEST_DIGESTED:
+        with suppress(Refused):
+            return hashlib.sha256(_content(entry)).hexdigest()[:16]
+    return str(entry.size)
+
+
+def _lacks_its_ending(name: str, data: bytes) -> bool:
+    """Google Drive knows a Colab notebook by its type, and not by its name."""
+    is_notebook = data.lstrip()[:1] == b"{" and b'"nbformat"' in data and b'"cells"' in data
+    return is_notebook and not is_notebook_name(name) and not name.lower().endswith(".json")
 
 
 def without_wrapper(entries: list[Entry]) -> list[Entry]:

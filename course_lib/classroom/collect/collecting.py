@@ -1,219 +1,186 @@
-"""Sort a download by student, and put each one's latest attempt under `submitted/`."""
+"""Sort a download by student or group, and put each one's latest attempt under `submitted/`."""
 
-import itertools
-import tempfile
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
-
-from nbgrader.plugins import FileNameCollectorPlugin
 
 from course_lib._errors import CourseError
-from course_lib._text import printable
-from course_lib.classroom.collect import archives, names
+from course_lib.classroom.collect import archives, placements
 from course_lib.classroom.collect.archives import Entry
-from course_lib.classroom.collect.matching import owner_of
-from course_lib.classroom.deadlines import Deadlines, read_deadlines
-from course_lib.classroom.folder import Course, Receipt
+from course_lib.classroom.collect.attempts import latest_attempt
+from course_lib.classroom.collect.owners import Owner, Owners
+from course_lib.classroom.collect.storing import OLDER, Store
+from course_lib.classroom.collect.summary import Collection
+from course_lib.classroom.collect.uploads import Sorter, Upload
+from course_lib.classroom.deadlines import Deadlines, as_utc, read_deadlines
+from course_lib.classroom.folder import Course
 from course_lib.classroom.preprocessors import SandboxedExecute
+from course_lib.classroom.receipts import Receipt
+from course_lib.classroom.roster.groups import by_group, read_groups
 from course_lib.classroom.roster.merging import class_list
-from course_lib.classroom.roster.people import Person
+from course_lib.classroom.roster.people import Participation, Roster
+from course_lib.classroom.roster.worksheets import how_to_import, worksheet_of
+from course_lib.classroom.timestamps import TIMESTAMP_FILE, read_timestamp
 from course_lib.sandbox.submission import Refused, is_notebook_name
 
-SUPERSEDED = "superseded"
 
-Upload = tuple[names.Label, Entry]
-
-
-@dataclass
-class Collection:
-    platform: str
-    placed: dict[str, str] = field(default_factory=dict)  # student: what became of their attempt
-    unplaced: dict[str, str] = field(default_factory=dict)  # file: why
-    late: list[str] = field(default_factory=list)
-    undated: list[str] = field(default_factory=list)
-    without_notebook: list[str] = field(default_factory=list)
-    missing: list[str] = field(default_factory=list)
-
-    def summary(self) -> str:
-        sections = {
-            "Late:": self.late,
-            "No time is known, so these count as on time:": self.undated,
-            "Handed in without a notebook:": self.without_notebook,
-            "NOT PLACED:": [f"{name}: {why}" for name, why in self.unplaced.items()],
-            "Missing:": self.missing,
-        }
-        lines = []
-        for title, rows in sections.items():
-            lines += [title, *(printable(f"  {row}") for row in rows), ""] if rows else []
-        source = "files" if self.platform == "plain" else f"{self.platform.title()} download"
-        counts = ", ".join(f"{n} {what}" for what, n in Counter(self.placed.values()).items())
-        return "\n".join([*lines, f"From the {source}: {counts or 'nothing was collected'}."])
-
-
-def collect(course: Course, assignment: str, download: Path) -> Collection:
+def collect(
+    course: Course,
+    assignment: str,
+    download: Path,
+    groups: Path | None = None,
+    place: Sequence[tuple[str, str]] = (),
+) -> Collection:
     course.require_assignment(assignment)
-    deadlines = read_deadlines(course.root, course.assignments())
-    limits = SandboxedExecute(config=course.config).limits
-    people = _people(course)
+    roster = enrolled(course)
+    if groups:  # a file that puts nobody in a group undoes an earlier one
+        choices = roster.choices(assignment)
+        choices.groups = read_groups(groups, roster, may_be_empty=bool(choices.groups))
     with archives.open_download(download) as entries:
         if not entries:
             raise CourseError(f"{download.name} holds no files")
-        result, uploads = _sorted_by_student(entries, people, assignment)
-        for student, theirs in uploads.items():
-            try:
-                receipt, latest = _latest_attempt(theirs)
-                files = archives.unpack(latest, limits)
-                result.placed[student] = _place(
-                    course, student, assignment, files, receipt, deadlines
-                )
-            except (Refused, OSError) as problem:
-                result.unplaced[theirs[-1][1].name] = str(problem)
-                continue
-            _note_lateness(result, people[student], assignment, receipt, deadlines)
-            if not any(map(is_notebook_name, files)):
-                result.without_notebook.append(str(people[student]))
-    handed_in = {*course.submitters(assignment), *uploads}
-    result.missing = [str(person) for key, person in sorted(people.items()) if key not in handed_in]
-    return result
+        return _Collector(course, assignment, roster, download).collect(entries, place)
 
 
-class PlatformCollector(FileNameCollectorPlugin):
-    """Lets stock `nbgrader zip_collect` read the platforms' names too, with no pattern to write."""
-
-    def collect(self, submitted_file: str) -> dict[str, Any] | None:
-        if self.named_regexp:
-            return super().collect(submitted_file)
-        if not hasattr(self, "_people"):
-            course = Course(self.config)
-            self._people = _people(course)
-            self._deadlines = read_deadlines(course.root, course.assignments())
-        assignment, parts = self.parent.coursedir.assignment_id, Path(submitted_file).parts
-        name = "/".join(parts[-2:]) if "_assignsubmission_" in parts[-2] else parts[-1]
-        label = names.READERS[names.platform_of([name])](name)
-        if label is None or not label.file.endswith(".ipynb"):
-            return None
-        try:
-            student = owner_of(label, self._people.values(), assignment).id
-        except Refused as problem:
-            self.log.warning("%a: %a", name, str(problem))
-            return None
-        time = self._deadlines.in_utc(label.receipt.local_time)
-        stamp = {"timestamp": f"{time} UTC"} if time else {}
-        return {"student_id": student, "file_id": assignment, **stamp}
-
-
-def _people(course: Course) -> dict[str, Person]:
+def enrolled(course: Course) -> Roster:
     with course.gradebook() as gradebook:
-        people = class_list(course, gradebook).people
-    if not people:
+        roster = class_list(course, gradebook)
+    if not roster.people:
         raise CourseError("the course has no students yet. First run: mc-course roster FILE")
-    return people
+    return roster
 
 
-def _sorted_by_student(
-    entries: list[Entry], people: dict[str, Person], assignment: str
-) -> tuple[Collection, dict[str, list[Upload]]]:
-    """Try again inside a folder that holds everything, unless it is one student's own."""
-    strays = [it for it in entries if ".." in it.parts or (it.fault and len(it.parts) == 1)]
-    entries = [it for it in entries if it not in strays]
-    result = Collection(names.platform_of([it.name for it in entries]))
-    labels = [(names.READERS[result.platform](it.name), it) for it in entries]
-    _share_title([label for label, _ in labels if label], people)
-    uploads: dict[str, list[Upload]] = defaultdict(list)
-    for label, entry in labels:
-        try:
-            if names.is_anonymous(entry.name):
-                raise Refused("anonymous grading hides whose it is. Download it without")
-            if label is None:
-                raise Refused(f"it is not named as {result.platform.title()} names files")
-            uploads[owner_of(label, people.values(), assignment).id].append((label, entry))
-        except Refused as problem:
-            if label is None or label.file:
-                result.unplaced[entry.name] = str(problem)
-    if not uploads and (inner := archives.inside_only_folder(entries)):
-        deeper, found = _sorted_by_student(inner, people, assignment)
-        if found or deeper.platform != "plain":
-            result, uploads = deeper, found
-    result.unplaced |= {it.name: f"it {it.fault}" for it in strays}
-    return result, uploads
+class _Collector:
+    def __init__(self, course: Course, assignment: str, roster: Roster, download: Path) -> None:
+        self._course, self._assignment, self._roster = course, assignment, roster
+        self._download = download
+        self._deadlines = read_deadlines(course.root, course.known_assignments())
+        self._limits = SandboxedExecute(config=course.config).limits
+        self._store = Store(course, assignment, self._deadlines)
+        self._result = Collection(assignment, str(download), "plain")
+        self._rows: dict[str, Participation] = {}  # of this assignment's Moodle worksheet
 
+    def collect(self, entries: list[Entry], place: Sequence[tuple[str, str]]) -> Collection:
+        result, roster, assignment = self._result, self._roster, self._assignment
+        strays = [it for it in entries if ".." in it.parts or (it.fault and len(it.parts) == 1)]
+        uploads = self._sort([it for it in entries if it not in strays])
+        placements.remember(place, uploads, self._owners, roster, assignment)
+        placements.apply(uploads, self._owners, roster, assignment)
+        roster.write(self._course.root)
+        for owner, theirs in self._by_owner(uploads).items():
+            try:
+                self._place(owner, theirs)
+            except (Refused, OSError) as problem:
+                result.unplaced |= {it.name: str(problem) for it in theirs}
+                result.placeable += [it.name for it in theirs if len(theirs) > 1]
+        for upload in (it for it in uploads if not it.owner and any(f.file for f, _ in it.files)):
+            result.unplaced[upload.name] = upload.problem
+            result.placeable.append(upload.name)
+        result.unplaced |= {it.name: f"it {it.fault}" for it in strays}
+        result.notes += self._store.notes
+        credited = {it for key, held in self._store.receipts.items() for it in [key, *held.members]}
+        credited |= {it for upload in uploads if upload.owner for it in upload.owner.members}
+        result.missing = [
+            str(it) for key, it in sorted(roster.people.items()) if key not in credited
+        ]
+        return result
 
-def _share_title(labels: list[names.Label], people: dict[str, Person]) -> None:
-    """On Blackboard, what all the names start with settles where a username begins."""
-    if labels and labels[0].receipt.platform == "blackboard":
-        columns = zip(*(label.owner.split("_")[:-1] for label in labels), strict=False)
-        title = "_".join(it[0] for it in itertools.takewhile(lambda it: len(set(it)) == 1, columns))
-        logins = {(it.login or it.id).casefold() for it in people.values()}
-        owners = {label.owner[len(title) + 1 :].casefold() for label in labels}
-        if len(owners) > 1 and owners & logins:
-            for label in labels:
-                label.receipt.title = title
+    def _sort(self, entries: list[Entry]) -> list[Upload]:
+        roster, choices = self._roster, self._roster.choices(self._assignment)
+        # The groups that were collected stay, when a later roster has the next assignment's.
+        group_of = {it.id: it.group for it in roster.people.values()}
+        collected = [it for it in self._store.receipts.values() if it.group]
+        group_of = {
+            key: it for key, it in group_of.items() if it not in {r.group for r in collected}
+        }
+        group_of |= {member: it.group for it in collected for member in it.members}
+        group_of = {key: it for key, it in group_of.items() if key in roster.people}
+        self._owners = Owners(roster.people, choices.groups, by_group(group_of))
+        above = self._download.resolve().name.removesuffix(".zip")
+        self._result.platform, uploads = Sorter(self._owners, self._assignment).sort(entries, above)
+        if self._result.platform == "moodle" and (teams := self._moodle_teams(uploads)):
+            self._owners = Owners(roster.people, choices.groups or teams)
+            _, uploads = Sorter(self._owners, self._assignment).sort(entries, above)
+        return uploads
 
+    def _moodle_teams(self, uploads: list[Upload]) -> dict[str, list[str]]:
+        """Only the worksheet of a group assignment names groups."""
+        receipts = [it.files[0][0].receipt for it in uploads]
+        theirs = [
+            self._roster.people[it.account_of].participations.get(it.platform_id)
+            for it in receipts
+            if it.account_of
+        ]
+        shown = {row.worksheet if row else "" for row in theirs}
+        name = max(shown) if shown else worksheet_of(self._course, self._roster, self._assignment)
+        worksheets = self._roster.worksheets()
+        self._rows = {key: row for key, (_, row) in worksheets.get(name, {}).items()}
+        teams = by_group({key: row.group for key, row in self._rows.items()})
+        if teams:
+            self._roster.choices(self._assignment).worksheet = name
+            self._result.notes.append(f"the groups and their times are from {name}")
+        elif not name and not all(it.owner for it in uploads):
+            unknown = f"no worksheet is known to be {self._assignment}'s."
+            self._result.notes.append(f"{unknown} {how_to_import(self._assignment)}")
+        return teams
 
-def _latest_attempt(uploads: list[Upload]) -> tuple[Receipt, list[Entry]]:
-    uploads = sorted(uploads, key=lambda it: it[0].receipt.attempt)
-    receipt = uploads[-1][0].receipt
-    if len({label.receipt.platform_id for label, _ in uploads}) > 1:
-        raise Refused("two people on the platform have this name. Import the platform's own roster")
-    if receipt.platform == "blackboard":
-        uploads = [it for it in uploads if it[0].receipt.attempt == receipt.attempt]
-    # On Canvas each file has a number of its own, and a later one replaces its namesake.
-    latest = {label.file: entry for label, entry in uploads if label.file}
-    return receipt, [replace(it, parts=tuple(name.split("/"))) for name, it in latest.items()]
-
-
-def _place(
-    course: Course,
-    student: str,
-    assignment: str,
-    files: dict[str, bytes],
-    receipt: Receipt,
-    deadlines: Deadlines,
-) -> str:
-    folder = course.submitted(student, assignment)
-    before = Receipt.read(folder)
-    if before.platform == receipt.platform and before.attempt > receipt.attempt:
-        return "older than what is here"
-    with tempfile.TemporaryDirectory(dir=course.root, prefix=".collecting-") as scratch:
-        staged = Path(scratch, "attempt")
-        staged.mkdir()
-        for name, data in files.items():
-            (staged / name).parent.mkdir(parents=True, exist_ok=True)
-            (staged / name).write_bytes(data)
-        if time := deadlines.in_utc(receipt.local_time):
-            (staged / "timestamp.txt").write_text(f"{time} UTC", encoding="utf-8")
-        receipt.write(staged)
-        outcome = "new"
-        if folder.exists():
-            old, new = _contents(folder), _contents(staged)
-            if "timestamp.txt" not in new and before == receipt:
-                old.pop("timestamp.txt", None)  # the instructor's own
-            if old == new:
-                return "unchanged"
-            kept = course.root / SUPERSEDED / student / assignment
-            kept.mkdir(parents=True, exist_ok=True)
-            folder.rename(
-                next(kept / str(n) for n in itertools.count(1) if not (kept / str(n)).exists())
+    def _by_owner(self, uploads: list[Upload]) -> dict[Owner, list[Upload]]:
+        """Nobody gets two submissions. What the instructor placed goes before the rest."""
+        for by_hand in (False, True):
+            counts = Counter(
+                it for owner in {u.owner for u in uploads if u.owner} for it in owner.members
             )
-            outcome = f"replaced (the earlier files are in {SUPERSEDED}/)"
-        folder.parent.mkdir(parents=True, exist_ok=True)
-        staged.rename(folder)
-    return outcome
+            chosen = {it.owner for it in uploads if it.is_placed_by_hand}
+            for upload in uploads:
+                shared = (
+                    [it for it in upload.owner.members if counts[it] > 1] if upload.owner else []
+                )
+                if shared and (upload.owner in chosen) == by_hand:
+                    upload.owner = None
+                    upload.problem = f"{', '.join(shared)} would be credited with two submissions"
+        found = defaultdict(list)
+        for upload in uploads:
+            if upload.owner:
+                found[upload.owner].append(upload)
+        return found
 
+    def _place(self, owner: Owner, uploads: list[Upload]) -> None:
+        result, who = self._result, self._owners.describe(owner)
+        receipt, files = latest_attempt(uploads, len(owner.members) > 1, self._limits)
+        if receipt.platform == "moodle" and not receipt.local_time:
+            rows = [self._rows[it] for it in owner.members if it in self._rows]
+            receipt.local_time = max((it.local_time for it in rows), default="")
+            receipt.is_late = bool(rows) and all(it.is_late for it in rows)
+        result.placed.append(self._store.put(owner, receipt, files))
+        if result.placed[-1] == OLDER:
+            return
+        result.groups += [who] * (len(owner.members) > 1)
+        result.by_hand += [f"{it.name}: {who}" for it in uploads if it.is_placed_by_hand]
+        result.without_notebook += [who] * (not any(map(is_notebook_name, files)))
+        if self._may_be_a_groups(owner, uploads[0]):
+            result.notes.append(
+                f"{uploads[0].name} has the id of {who}, and another name. If it is a group's, "
+                "collect it again with --groups FILE, or the other members get no grade"
+            )
+        self._note_lateness(owner, receipt, files, self._deadlines)
 
-def _contents(folder: Path) -> dict[str, bytes]:
-    files = (it for it in folder.rglob("*") if it.is_file())
-    return {it.relative_to(folder).as_posix(): it.read_bytes() for it in files}
+    def _may_be_a_groups(self, owner: Owner, upload: Upload) -> bool:
+        label, person = upload.files[0][0], self._roster.people[owner.members[0]]
+        is_alone = len(owner.members) == 1 and not owner.group and not upload.is_placed_by_hand
+        return is_alone and label.receipt.platform == "canvas" and not person.is_called(label.owner)
 
-
-def _note_lateness(
-    result: Collection, person: Person, assignment: str, receipt: Receipt, deadlines: Deadlines
-) -> None:
-    due = deadlines.extensions.get(assignment, {}).get(person.id) or deadlines.due.get(assignment)
-    time = deadlines.in_utc(receipt.local_time)
-    if time > due if time and due else receipt.is_late:
-        result.late.append(str(person))
-    elif due and not time and receipt.platform != "canvas":
-        result.undated.append(str(person))
+    def _note_lateness(
+        self, owner: Owner, receipt: Receipt, files: dict[str, bytes], deadlines: Deadlines
+    ) -> None:
+        who, name = self._owners.describe(owner), self._assignment
+        due = deadlines.extension(name, owner.members) or deadlines.due.get(name)
+        try:
+            written = read_timestamp(files.get(TIMESTAMP_FILE, b""), deadlines.timezone)
+        except Refused as problem:
+            self._result.notes.append(f"{who}: {problem}")
+            return
+        time = as_utc(written) if written else deadlines.in_utc(receipt.local_time)
+        if time > due if time and due else receipt.is_late:
+            self._result.late.append(who)
+        elif due and not time and receipt.platform != "canvas":
+            self._result.undated.append(who)

@@ -1,1 +1,1 @@
-"""What leaves a course folder: grades, feedback, reports, handouts and autograders."""
+"""What leaves a course folder: grades, reports, handouts and autograders."""

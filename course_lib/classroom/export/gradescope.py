@@ -1,5 +1,6 @@
 """An autograder for Gradescope. `course_lib.sandbox.gradescope` is the part that runs there."""
 
+import json
 import zipfile
 from importlib import metadata
 from pathlib import Path
@@ -11,13 +12,17 @@ from course_lib.checks import catalog
 from course_lib.checks.seeds import grading_seed
 from course_lib.classroom.export.wheel import student_wheel
 from course_lib.classroom.folder import Course
-from course_lib.classroom.preprocessors import RepairSubmission, resources_for
+from course_lib.classroom.preprocessors import inputs_of
 from course_lib.classroom.secret import read_secret
+from course_lib.sandbox.gradescope import GRADED_FILE, RELEASE_FOLDER, SETTINGS_FILE, Settings
 
 _SETUP = """\
 #!/usr/bin/env bash
 set -euo pipefail
 cd "${AUTOGRADER_ROOT:-/autograder}/source"
+if ! command -v bwrap; then
+  (apt-get update && apt-get install --yes bubblewrap) || echo "NO SANDBOX: bubblewrap is missing"
+fi
 if ! python3 -c 'import tomllib' || ! python3 -m venv ../venv; then  # tomllib came with 3.11
   python3 -m pip install uv  # which can fetch a newer Python
   python3 -m uv venv --clear --seed --python 3.12 ../venv
@@ -31,9 +36,13 @@ exec "$root/venv/bin/python" -P -m course_lib.sandbox.gradescope "$root"
 """
 
 
-def write_autograder(course: Course, assignment: str, out: Path) -> None:
+def write_autograder(course: Course, assignment: str, out: Path, service_seconds: float) -> None:
     course.require_assignment(assignment)
-    template = RepairSubmission(config=course.config).template(resources_for(course, assignment))
+    inputs = inputs_of(course, assignment)
+    # Derived for this one use, so that the course's secret stays at home.
+    key = str(grading_seed(read_secret(course.root), "/gradescope", assignment))
+    theirs = course.students_own_files(assignment)
+    settings = Settings(assignment, key, inputs.limits._asdict(), theirs, service_seconds)
     wheel, content = student_wheel(course.root / course.directory.release_directory)
     needs_torch = catalog.needs_torch(assignment)
     pinned = ["numpy", "scipy", *["torch"] * needs_torch]
@@ -44,10 +53,10 @@ def write_autograder(course: Course, assignment: str, out: Path) -> None:
         "run_autograder": _RUN,
         "requirements.txt": "\n".join(requirements) + "\n",
         wheel: content,
-        "assignment.txt": assignment,
-        "graded.ipynb": nbformat.writes(template.graded),
-        # Derived for this one use, so that the course's secret stays at home.
-        "key.txt": str(grading_seed(read_secret(course.root), "/gradescope", assignment)),
+        SETTINGS_FILE: json.dumps(settings._asdict(), indent=1),
+        GRADED_FILE: nbformat.writes(inputs.template.graded),
+        f"{RELEASE_FOLDER}/{assignment}.ipynb": nbformat.writes(inputs.template.released),
+        **{f"{RELEASE_FOLDER}/{name}": data for name, data in inputs.template.files.items()},
     }
     with replacing(out) as partial, zipfile.ZipFile(partial, "w") as archive:
         for name, data in files.items():

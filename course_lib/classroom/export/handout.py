@@ -30,6 +30,8 @@ Work on the notebooks in exercises/, with `jupyter lab`. Before you hand one in,
 
 
 def require_no_solutions(course: Course) -> None:
+    if not course.assignments():
+        raise CourseError("there is no release to hand out. Run: nbgrader generate_assignment NAME")
     for name in course.assignments():
         for path in course.released(name).rglob("*.ipynb"):
             cells = notebooks.read_notebook(path).cells

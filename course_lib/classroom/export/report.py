@@ -10,12 +10,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from nbformat import NotebookNode
 
 from course_lib import notebooks
-from course_lib._errors import CourseError
 from course_lib._files import replacing
 from course_lib.checks.failure import Diagnosis, read_diagnosis
 from course_lib.checks.mistakes import NOT_ATTEMPTED
 from course_lib.classroom.export import standings as status
-from course_lib.classroom.export.standings import Standing, standings
+from course_lib.classroom.export.standings import Standing, nothing_graded, standings
 from course_lib.classroom.folder import NOTES, Course
 from course_lib.notebooks.scores import tally
 
@@ -68,10 +67,13 @@ def write_report(course: Course, assignment: str, out: Path, book_url: str) -> N
             elif standing.status == status.MISSING:
                 missing.append(standing.person)
             else:
-                reason = f"it is not graded as it now stands: see `mc-course grade {assignment}`"
+                why = f" ({standing.why_stale})" * bool(standing.why_stale)
+                reason = (
+                    f"it is not graded as it now stands{why}: see `mc-course grade {assignment}`"
+                )
                 found.to_look_at.append((standing, [reason]))
     if not found.graded:
-        raise CourseError(f"nothing is graded yet. First run: mc-course grade {assignment}")
+        raise nothing_graded(assignment)
     scores, full = [it.raw_score for it in found.graded], found.graded[0].full_marks
     mistakes = [
         (task, Counter(theirs.values()).most_common(1)[0][0], list(theirs))

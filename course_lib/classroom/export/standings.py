@@ -1,19 +1,22 @@
-"""Where each student stands on an assignment. Only finished grading gives a score."""
+"""Where each student stands on an assignment. Only finished, current grading gives a score."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from nbformat import NotebookNode
 from nbgrader.api import Gradebook
 
-from course_lib.classroom.folder import NOTES, Course, Receipt
+from course_lib._errors import CourseError
+from course_lib._text import printable
+from course_lib.classroom.folder import Course
 from course_lib.classroom.lateness import ApplyDeadlines
-from course_lib.classroom.preprocessors import SandboxedExecute
+from course_lib.classroom.preprocessors import inputs_of
+from course_lib.classroom.receipts import Receipt
 from course_lib.classroom.roster.merging import class_list
 from course_lib.classroom.roster.people import Person
-from course_lib.sandbox import submission
-from course_lib.sandbox.limits import Limits
+from course_lib.sandbox.submission import Refused
 
 GRADED, UNMARKED, NOT_GRADED, MISSING = "graded", "waiting for a mark", "not graded", "missing"
 
@@ -25,6 +28,9 @@ class Standing:
     full_marks: float
     receipt: Receipt
     status: str
+    holder: str = ""  # in whose name the submission is graded: the student, or one of their group
+    why_stale: str = ""  # why a score in the gradebook no longer holds
+    is_by_this_library: bool = True
     raw_score: float = 0
     penalty: float = 0
     lateness: str = ""
@@ -44,47 +50,65 @@ def standings(
     course: Course, gradebook: Gradebook, assignment: str
 ) -> Iterator[tuple[Standing, NotebookNode | None]]:
     """Each student's, with the graded notebook. Penalties are brought up to date on the way."""
-    policy, limits = (
-        ApplyDeadlines(config=course.config),
-        SandboxedExecute(config=course.config).limits,
-    )
+    policy, inputs = ApplyDeadlines(config=course.config), inputs_of(course, assignment)
     policy.require_known_students(gradebook)
     entry = gradebook.find_assignment(assignment)
     recorded = {it.student_id: it for it in entry.submissions}
-    submitters, people = set(course.submitters(assignment)), class_list(course, gradebook).people
+    receipts, people = course.receipts(assignment), class_list(course, gradebook).people
+    holders = {member: key for key, it in receipts.items() for member in it.members}
+    holders |= {key: key for key in receipts}
     excluded = course.directory.student_id_exclude.split(",")
-    for student in sorted((people.keys() | submitters) - set(excluded)):
-        status = NOT_GRADED if student in submitters else MISSING
-        receipt = Receipt.read(course.submitted(student, assignment))
-        person = people.get(student, Person(student))
-        standing = Standing(person, assignment, entry.max_score, receipt, status)
-        notebook = course.graded(student, assignment) if student in recorded else None
-        if notebook is None or _has_changed(course, student, assignment, notebook, limits):
-            yield standing, None
+    for student in sorted((people.keys() | receipts.keys()) - set(excluded)):
+        person, holder = people.get(student, Person(student)), holders.get(student)
+        if holder is None:
+            gone = "the graded submission is no longer in submitted/" * (student in recorded)
+            yield Standing(person, assignment, entry.max_score, Receipt(), MISSING, "", gone), None
             continue
-        record = recorded[student]
-        standing.lateness = policy.settle(record)
-        standing.status = UNMARKED if record.needs_manual_grade else GRADED
-        standing.raw_score, standing.due, standing.timestamp = (
-            record.score,
-            record.duedate,
-            record.timestamp,
+        standing = Standing(
+            person, assignment, entry.max_score, receipts[holder], NOT_GRADED, holder
         )
+        notebook = course.graded(holder, assignment) if holder in recorded else None
+        if notebook is None or (why_stale := inputs.change_since(notebook, holder)):
+            yield replace(standing, why_stale=why_stale) if notebook else standing, None
+            continue
+        record = recorded[holder]
+        try:
+            standing.lateness = policy.settle(record)
+        except Refused as problem:
+            yield replace(standing, why_stale=str(problem)), None
+            continue
+        standing.status = UNMARKED if record.needs_manual_grade else GRADED
+        standing.is_by_this_library = inputs.is_by_this_library(notebook)
+        standing.raw_score = record.score
+        standing.due, standing.timestamp = record.duedate, record.timestamp
         standing.penalty = sum(it.late_submission_penalty or 0 for it in record.notebooks)
         yield standing, notebook
     gradebook.db.commit()
 
 
-def _has_changed(
-    course: Course, student: str, assignment: str, graded: NotebookNode, limits: Limits
-) -> bool:
-    folder, digest = (
-        course.submitted(student, assignment),
-        graded.metadata.get(NOTES, {}).get("files"),
+def nothing_graded(assignment: str) -> CourseError:
+    return CourseError(
+        f"nothing is graded as it now stands. First run: mc-course grade {assignment}"
     )
-    if digest is None or not folder.is_dir():
-        return False
-    try:
-        return submission.digest(submission.read_files(folder, limits)) != digest
-    except submission.Refused:
-        return True
+
+
+def staleness_notes(assignment: str, everyone: Iterable[Standing]) -> list[str]:
+    """What to say about scores that were withheld, or that a regrade might change."""
+    reasons, earlier = defaultdict(list), 0
+    for it in everyone:
+        if it.why_stale:
+            reasons[it.why_stale, it.status].append(it.person.id)
+        earlier += not it.is_by_this_library
+    cure = {NOT_GRADED: f" Run: mc-course grade {assignment}", MISSING: ""}
+    notes = [
+        printable(
+            f"{assignment}: OUT OF DATE and left out, as {why}: {', '.join(ids)}.{cure[status]}"
+        )
+        for (why, status), ids in reasons.items()
+    ]
+    if earlier:
+        notes.append(
+            f"{assignment}: {earlier} were graded by another version of the library, and keep "
+            f"those scores. To grade them by this one, run: mc-course grade {assignment}"
+        )
+    return notes

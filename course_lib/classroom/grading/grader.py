@@ -4,14 +4,12 @@ Only this thread writes. For each submission the gradebook is written first and 
 last, in one rename, so a run that is killed leaves nothing that looks finished and is not.
 """
 
-import json
 import logging
 import shutil
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
-from datetime import datetime
 from fnmatch import fnmatch
 from pathlib import Path
 
@@ -19,23 +17,18 @@ import nbformat
 from nbformat import NotebookNode
 from nbgrader.converters import Autograde
 from nbgrader.preprocessors import LimitOutput
-from nbgrader.utils import parse_utc
 from sqlalchemy.exc import OperationalError
 
-from course_lib import _paths as paths
 from course_lib._cores import usable_cores
 from course_lib._errors import CourseError
 from course_lib._files import replacing
-from course_lib._fingerprint import fingerprint
 from course_lib._progress import progress_bar
-from course_lib.checks.seeds import grading_seed
-from course_lib.classroom.folder import NOTES, Course
+from course_lib.classroom.folder import Course
 from course_lib.classroom.grading.ledger import Ledger
 from course_lib.classroom.grading.summary import GRADED, NOT_GRADED, UNCHANGED, Outcome
 from course_lib.classroom.preprocessors import (
-    RepairSubmission,
-    SandboxedExecute,
-    resources_for,
+    inputs_of,
+    run_notebook,
     sandbox_for,
     with_notes,
 )
@@ -51,7 +44,6 @@ class _Job:
     notebook: NotebookNode
     previous: NotebookNode | None
     files: submission.Files
-    timestamp: datetime | None
 
 
 def grade_class(
@@ -67,6 +59,10 @@ def grade_class(
     """Grade everyone who has handed the assignment in, or `only` these students."""
     course.require_assignment(assignment)
     students = course.submitters(assignment)
+    if not set(only) <= set(students):  # a group's submission is in one member's name
+        receipts = course.receipts(assignment).items()
+        holders = {it: key for key, held in receipts for it in held.members if it not in students}
+        only = [holders.get(it, it) for it in only]
     for student in only or students[:1] or ["STUDENT"]:
         if student not in students:
             raise CourseError(f"there is no submission at submitted/{student}/{assignment}/")
@@ -89,11 +85,8 @@ class ClassGrader(Autograde):
         self.log = logging.getLogger(__name__)
         self.log.setLevel(logging.ERROR)
         self._course, self._assignment, self._launcher = course, assignment, launcher
-        self._secret = read_secret(course.root)
-        self._executor, self._limit_output = SandboxedExecute(parent=self), LimitOutput(parent=self)
-        self._template = RepairSubmission(parent=self).template(resources_for(course, assignment))
-        setting = [self._template.graded.cells, self._executor.limits, fingerprint(paths.PACKAGE)]
-        self._setting = json.dumps(setting, sort_keys=True)
+        read_secret(course.root)  # its loss is no fault of any one submission
+        self._inputs, self._limit_output = inputs_of(course, assignment), LimitOutput(parent=self)
 
     def grade(self, students: list[str], ledger: Ledger, workers: int) -> list[Outcome]:
         outcomes: list[Outcome] = []
@@ -137,53 +130,37 @@ class ClassGrader(Autograde):
             ledger.forget()
 
     def _prepare(self, student: str, ledger: Ledger) -> _Job | Outcome:
-        course, assignment, limits = self._course, self._assignment, self._executor.limits
-        files = submission.read_files(course.submitted(student, assignment), limits)
-        beside, timestamp = course.beside_notebook(files, assignment), _timestamp(files)
-        setting = f"{self._seed(student)}{self._setting}".encode()
-        state = {
-            "files": submission.digest(files),
-            "setting": submission.digest({**beside, "": setting}),
-        }
-        previous = course.graded(student, assignment)
+        inputs, assignment = self._inputs, self._assignment
+        files, previous = inputs.files(student), self._course.graded(student, assignment)
+        ledger.require_readable_time(student)
         if previous is not None and not self.force:
-            is_same = state.items() <= previous.metadata.get(NOTES, {}).items()
+            is_same = inputs.is_by_this_library(previous) and not inputs.change_since(
+                previous, student
+            )
             if is_same and ledger.agrees_with(previous, student):
                 return ledger.outcome(UNCHANGED, previous, student)
-        notebook = with_notes(submission.choose_notebook(files, assignment, self._template, limits))
-        notebook.metadata[NOTES] |= state
-        return _Job(student, notebook, previous, beside, timestamp)
+        repaired = submission.choose_notebook(files, assignment, inputs.template, inputs.limits)
+        return _Job(student, with_notes(repaired), previous, files)
 
     def _execute(self, job: _Job) -> None:
-        self._executor.run(job.notebook, self._launcher, self._seed(job.student), job.files)
+        run_notebook(job.notebook, self._launcher, self._inputs, job.student, job.files)
 
     def _save(self, job: _Job, ledger: Ledger) -> Outcome:
         for i, cell in enumerate(job.notebook.cells):
             self._limit_output.preprocess_cell(cell, {}, i)
         text = nbformat.v4.writes(job.notebook)
-        ledger.record(job.notebook, job.student, job.timestamp, job.previous)
+        ledger.record(job.notebook, job.student, job.previous)
         path = self._course.graded_path(job.student, self._assignment)
         with replacing(path) as partial:
             for old in [it for it in path.parent.iterdir() if it != path]:
                 _remove(old)
-            for name, data in job.files.items():
+            for name, data in self._inputs.beside_notebook(job.files).items():
                 if not any(fnmatch(Path(name).name.lower(), it) for it in self.coursedir.ignore):
                     (path.parent / name).parent.mkdir(parents=True, exist_ok=True)
                     (path.parent / name).write_bytes(data)
             partial.write_text(text, encoding="utf-8")
         self.set_permissions(self._assignment, job.student)
         return ledger.outcome(GRADED, job.notebook, job.student)
-
-    def _seed(self, student: str) -> int:
-        return grading_seed(self._secret, student, self._assignment)
-
-
-def _timestamp(files: submission.Files) -> datetime | None:
-    text = files.get("timestamp.txt", b"").decode("utf-8-sig", errors="replace").strip()
-    try:
-        return parse_utc(text) if text else None
-    except (ValueError, OverflowError):
-        raise submission.Refused(f"timestamp.txt holds no date: {text[:40]!r}") from None
 
 
 def _remove(path: Path) -> None:

@@ -1,13 +1,10 @@
 """The grader's one connection to the gradebook. A submission's scores go in as one transaction."""
 
-from datetime import datetime
 from types import SimpleNamespace
 from typing import Any
 
 from nbformat import NotebookNode
 from nbgrader.api import Grade, Gradebook, Student, SubmittedAssignment
-from nbgrader.preprocessors import SaveAutoGrades
-from nbgrader.utils import determine_grade
 from sqlalchemy import text
 from sqlalchemy.orm import load_only
 
@@ -16,6 +13,8 @@ from course_lib._errors import CourseError
 from course_lib.classroom.folder import NOTES
 from course_lib.classroom.grading.summary import Outcome
 from course_lib.classroom.lateness import ApplyDeadlines
+from course_lib.classroom.preprocessors import SaveScores, auto_score
+from course_lib.notebooks.cells import is_written
 
 # nbgrader's tables lack these, and each student would cost a scan of the whole class.
 _INDEXES = {"grade": "notebook_id", "comment": "notebook_id", "submitted_notebook": "assignment_id"}
@@ -23,7 +22,7 @@ _INDEXES |= {"submitted_assignment": "student_id"}
 
 
 class _OneNotebook:
-    """Stands in for the gradebook, so that `SaveAutoGrades` does not search or commit per cell."""
+    """Stands in for the gradebook, so that `SaveScores` does not search or commit per cell."""
 
     db = SimpleNamespace(commit=lambda: None)
 
@@ -41,7 +40,7 @@ class _OneNotebook:
 class Ledger:
     def __init__(self, gradebook: Gradebook, assignment: str, parent: Any) -> None:
         self._gradebook, self._db = gradebook, gradebook.db
-        self._save, self._deadlines = SaveAutoGrades(parent=parent), ApplyDeadlines(parent=parent)
+        self._save, self._deadlines = SaveScores(parent=parent), ApplyDeadlines(parent=parent)
         self._deadlines.require_known_students(gradebook)
         self._assignment = gradebook.find_assignment(assignment)
         if [it.name for it in self._assignment.notebooks] != [assignment]:
@@ -53,16 +52,14 @@ class Ledger:
                 )
             self._db.commit()
 
-    def record(
-        self,
-        notebook: NotebookNode,
-        student: str,
-        timestamp: datetime | None,
-        previous: NotebookNode | None,
-    ) -> None:
+    def require_readable_time(self, student: str) -> None:
+        self._deadlines.written_time(
+            self._deadlines.course.submitted(student, self._assignment.name)
+        )
+
+    def record(self, notebook: NotebookNode, student: str, previous: NotebookNode | None) -> None:
         """Save the scores. A manual mark stays, and is queried if what it marked has changed."""
         submission = self._find(student) or self._add(student)
-        submission.timestamp = timestamp or submission.timestamp
         entries = _OneNotebook(*submission.notebooks)
         marked = {
             name: (grade.auto_score, grade.needs_manual_grade)
@@ -73,17 +70,17 @@ class Ledger:
         self._save.notebook_id = self._save.assignment_id = self._save.student_id = ""
         for i, cell in enumerate(notebook.cells):
             self._save.preprocess_cell(cell, {}, i)
-        old, new = _sources(previous), _sources(notebook)
-        for name, (auto_score, was_queried) in marked.items():
-            if entries.grades[name].auto_score == auto_score and old.get(name) == new.get(name):
-                entries.grades[name].needs_manual_grade = was_queried
+        for name, (old_score, was_queried) in marked.items():
+            grade = entries.grades[name]
+            if previous and _is_same(name, previous, notebook, grade.auto_score == old_score):
+                grade.needs_manual_grade = was_queried
         self._db.commit()
 
     def agrees_with(self, notebook: NotebookNode, student: str) -> bool:
         """Whether the gradebook holds the scores of this graded notebook."""
         recorded = {grade.name: grade.auto_score for grade in self._grades(self._find(student))}
         graded = filter(notebooks.is_graded, notebook.cells)
-        return recorded == {notebooks.grade_id(cell): determine_grade(cell)[0] for cell in graded}
+        return recorded == {notebooks.grade_id(cell): auto_score(cell) for cell in graded}
 
     def outcome(self, status: str, notebook: NotebookNode, student: str) -> Outcome:
         """Bring the late penalty up to date, and gather what a person should know."""
@@ -118,5 +115,17 @@ class Ledger:
         return [it for each in submission.notebooks for it in each.grades] if submission else []
 
 
-def _sources(notebook: NotebookNode | None) -> dict[str | None, str]:
-    return {notebooks.grade_id(cell): cell.source for cell in (notebook.cells if notebook else [])}
+def _is_same(name: str, before: NotebookNode, now: NotebookNode, has_same_score: bool) -> bool:
+    """Whether a mark that was given to this cell is still a mark for the same thing."""
+    old, new = (
+        next((cell for cell in it.cells if notebooks.grade_id(cell) == name), None)
+        for it in (before, now)
+    )
+    if old is None or new is None or notebooks.points(old) != notebooks.points(new):
+        return False
+    if (
+        is_written(new)
+        and before.metadata.get(NOTES, {}).get("files") == now.metadata[NOTES]["files"]
+    ):
+        return True  # however this version of the library presents the answer
+    return has_same_score and all(old.get(it) == new.get(it) for it in ("source", "attachments"))

@@ -1,0 +1,1 @@
+"""What a student gets back: a page, or on Canvas a notebook."""

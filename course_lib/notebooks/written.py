@@ -1,0 +1,172 @@
+"""Bring all that a student wrote for a written question into its answer cell.
+
+nbgrader gives an unchanged answer cell zero, and shows it to nobody. So whatever might be the
+answer goes into that cell, which then waits for a mark.
+"""
+
+import ast
+import io
+import re
+import tokenize
+import warnings
+from collections.abc import Iterable
+from difflib import SequenceMatcher
+from pathlib import PurePosixPath
+from urllib.parse import quote
+
+from nbformat import NotebookNode
+
+from course_lib.notebooks.cells import grade_id, is_written, squeezed
+from course_lib.notebooks.pictures import PICTURE_ENDINGS
+from course_lib.notebooks.template import Repaired, Template
+
+_FEWEST_LETTERS = 10  # less than this in a comment is a label, not an answer
+_DOCUMENT_ENDINGS = (".pdf", ".doc", ".docx", ".odt", ".rtf", ".pages", ".tex", ".txt", ".md")
+_SCAN_ENDINGS = (".heic", ".tif", ".tiff", ".bmp")  # pictures that browsers do not show
+_NOT_ANSWERS = ("timestamp.txt", "requirements.txt", "readme.md", ".ipynb.txt")
+
+
+def gather_nearby_cells(result: Repaired, template: Template) -> None:
+    cells = result.notebook.cells
+    for answer in [it for it in cells if is_written(it)]:
+        name, is_blank = str(grade_id(answer)), _is_blank(answer, template)
+        nearby = _nearby(answer, cells, template)
+        question = _question_of(name, template)
+        asked = next((it for it in nearby if question and _resembles(it, question)), None)
+        is_below, found = asked is None, 0
+        for cell in nearby:
+            is_below |= cell is asked or cell is answer
+            if grade_id(cell) or squeezed(cell.source) in {"", *template.texts}:
+                continue
+            text = _students_text(cell, template, is_below=is_below, is_blank=is_blank)
+            if text:
+                found += 1
+                _append(answer, text, cell.get("attachments", {}), template)
+                if text == cell.source and cell.cell_type != "code" != answer.cell_type:
+                    cells.remove(cell)
+        if found:
+            result.repairs.append(f"text near the answer cell {name} was added to that answer")
+            if asked in cells and cells.index(answer) < cells.index(asked):
+                cells.remove(answer)
+                cells.insert(cells.index(asked) + 1, answer)
+
+
+def gather_files(result: Repaired, template: Template, unused: Iterable[str]) -> None:
+    """An answer that is left blank may be in a document or a photograph beside the notebook."""
+    blank = [it for it in result.notebook.cells if is_written(it) and _is_blank(it, template)]
+    names = [
+        name
+        for name in unused
+        if name.lower().endswith(_DOCUMENT_ENDINGS + _SCAN_ENDINGS + PICTURE_ENDINGS)
+        and not name.lower().endswith(_NOT_ANSWERS)
+        and name not in template.files
+    ]
+    for answer in blank if names else []:
+        result.doubts.append(f"{grade_id(answer)} is blank, and may be in: {', '.join(names)}")
+        _append(answer, "*The answer cell is blank. These files were handed in too:*", {}, template)
+        for name in names:
+            is_picture = PurePosixPath(name).suffix.lower() in PICTURE_ENDINGS
+            _append(answer, _quoted(name) + f"\n\n![]({quote(name)})" * is_picture, {}, template)
+
+
+def _is_blank(answer: NotebookNode, template: Template) -> bool:
+    return squeezed(answer.source) == template.blank[str(grade_id(answer))]
+
+
+def _question_of(name: str, template: Template) -> NotebookNode | None:
+    """The last text above the answer cell in the release."""
+    cells = template.released.cells
+    above = cells[: [grade_id(it) for it in cells].index(name)]
+    return next((it for it in reversed(above) if it.cell_type == "markdown"), None)
+
+
+def _nearby(
+    answer: NotebookNode, cells: list[NotebookNode], template: Template
+) -> list[NotebookNode]:
+    """From the end of the previous task to the next task's text, or to the end of the notebook."""
+    order = [
+        name for name, it in template.cells.items() if it.cell_type == "code" or is_written(it)
+    ]
+    place, here = order.index(str(grade_id(answer))), cells.index(answer)
+    start = max((i + 1 for i in range(here) if grade_id(cells[i]) in order[:place]), default=0)
+    later = order[place + 1 :]
+    next_question = _question_of(later[0], template) if later else None
+    if next_question is _question_of(order[place], template):
+        next_question = None
+    for end in range(here + 1, len(cells)):
+        if grade_id(cells[end]) in later or (
+            next_question and _resembles(cells[end], next_question)
+        ):
+            return cells[start:end]
+    return cells[start:]
+
+
+def _students_text(
+    cell: NotebookNode, template: Template, *, is_below: bool, is_blank: bool
+) -> str:
+    """What the marker must see of a cell that is not as it was released."""
+    original = next((it for it in template.released.cells if _resembles(cell, it)), None)
+    if original is not None:  # edited, or from an earlier release
+        added = _added_words(original.source, cell.source)
+        if is_blank and cell.cell_type != "code" and _letters(added) >= _FEWEST_LETTERS:
+            return f"*The question's own cell differs from the release in these words:* {added}"
+        return ""
+    if cell.cell_type != "code":
+        return cell.source
+    return _quoted(cell.source) if _holds_prose(cell.source, is_below) else ""
+
+
+def _resembles(cell: NotebookNode, released: NotebookNode) -> bool:
+    """Whether it has most of the released cell's words, in their order."""
+    words = released.source.split()
+    if cell.cell_type != released.cell_type or grade_id(cell) not in (None, grade_id(released)):
+        return False
+    if is_written(released):  # an answer may begin with the stub's words
+        return False
+    blocks = SequenceMatcher(None, words, cell.source.split()[:5000], False).get_matching_blocks()
+    return 2 * sum(it.size for it in blocks if it.size > min(2, len(words) - 1)) > len(words) > 0
+
+
+def _added_words(original: str, edited: str) -> str:
+    words = edited.split()[:5000]
+    changes = SequenceMatcher(None, original.split(), words, False).get_opcodes()
+    runs = [words[start:end] for kind, _, _, start, end in changes if kind != "equal"]
+    return " … ".join(" ".join(run) for run in runs if run)
+
+
+def _holds_prose(source: str, is_below: bool) -> bool:
+    """Above the question, code belongs to the previous task, and so do its comments."""
+    code = re.sub(r"(?m)^[ \t]*[%!].*$", "", source)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(code)
+        tokens = list(tokenize.generate_tokens(io.StringIO(code).readline))
+    except (SyntaxError, ValueError, RecursionError, MemoryError, tokenize.TokenError):
+        return _letters(source) >= _FEWEST_LETTERS
+    texts = [it.string for it in tokens if it.type == tokenize.COMMENT]
+    texts += [
+        it.value for it in ast.walk(tree) if isinstance(it, ast.Constant) and type(it.value) is str
+    ]
+    is_only_text = all(isinstance(getattr(it, "value", None), ast.Constant) for it in tree.body)
+    return (is_below or is_only_text) and _letters("".join(texts)) >= _FEWEST_LETTERS
+
+
+def _letters(text: str) -> int:
+    return sum(map(str.isalpha, text))
+
+
+def _quoted(text: str) -> str:
+    fence = "`" * (3 + max(map(len, re.findall("`+", text)), default=0))
+    return f"{fence}\n{text}\n{fence}"
+
+
+def _append(answer: NotebookNode, text: str, attachments: dict, template: Template) -> None:
+    if answer.cell_type == "code":
+        answer.source += "".join(f"\n# {line}" for line in text.splitlines())
+        return
+    for name, picture in attachments.items():
+        theirs = answer.setdefault("attachments", {})
+        unique = f"{len(theirs)}-{name}" if name in theirs else name
+        theirs[unique], text = picture, text.replace(f"attachment:{name}", f"attachment:{unique}")
+    is_replaced = _is_blank(answer, template)
+    answer.source = text if is_replaced else f"{answer.source}\n\n{text}"
