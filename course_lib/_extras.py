@@ -9,7 +9,7 @@ from course_lib._errors import CourseError
 
 _MODULES = {
     "book": ("jupyter_book", "sphinx_proof", "sphinx_exercise", "sphinx-mathjax-offline", "torch"),
-    "classroom": ("nbgrader", "filelock", "latex2mathml", "nh3", "openpyxl"),
+    "classroom": ("nbgrader", "filelock", "math_core", "nh3", "openpyxl"),
     "neural": ("torch",),
 }
 _NAME = "monte-carlo-course"

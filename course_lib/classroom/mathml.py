@@ -1,30 +1,23 @@
 """TeX as MathML, which browsers set by themselves, with no script and no network."""
 
-import html
-import re
-from xml.etree.ElementTree import tostring
-
-from latex2mathml.converter import convert_to_element
+from math_core import LatexError, LatexToMathML
 
 TAGS = {"math", "mi", "mn", "mo", "mtext", "mspace", "mrow", "mstyle", "mpadded", "mphantom"}
 TAGS |= {"mfrac", "msqrt", "mroot", "msub", "msup", "msubsup", "munder", "mover", "munderover"}
-TAGS |= {"mtable", "mtr", "mtd", "menclose"}
+TAGS |= {"mtable", "mtr", "mtd", "mmultiscripts", "mprescripts"}
 ATTRIBUTES = {"display", "displaystyle", "scriptlevel", "mathvariant", "linethickness", "width"}
-ATTRIBUTES |= {"stretchy", "fence", "form", "minsize", "maxsize", "lspace", "rspace", "accent"}
-ATTRIBUTES |= {"movablelimits", "columnalign"}
+ATTRIBUTES |= {"stretchy", "symmetric", "form", "minsize", "maxsize", "lspace", "rspace"}
+ATTRIBUTES |= {"accent", "accentunder", "movablelimits", "style"}
+STYLES = {"text-align", "justify-items", "padding-left", "padding-right", "width"}  # of tables
 
 _LONGEST = 5000
-_DEFINES_A_MACRO = re.compile(r"\\((re)?new(command|environment)|[egx]?def|let|Declare\w+)\b")
+_CONVERTER = LatexToMathML(allow_unreliable_rendering=True)
 
 
-def convert(tex: str, display: str) -> str:
-    """Return an empty string for what cannot be converted. Macros could expand without end."""
-    if len(tex) > _LONGEST or _DEFINES_A_MACRO.search(tex):
-        return ""
+def convert(tex: str, *, is_block: bool) -> str:
+    """Return an empty string for what cannot be converted."""
     try:
-        root = convert_to_element(tex, display=display)
-    except Exception:  # it has a dozen kinds, with no common base
+        fits = len(tex) <= _LONGEST
+        return _CONVERTER.convert_with_local_state(tex, displaystyle=is_block) if fits else ""
+    except LatexError:
         return ""
-    for element in root.iter():  # it leaves character references in the text
-        element.text = html.unescape(element.text or "")
-    return tostring(root, encoding="unicode", short_empty_elements=False)

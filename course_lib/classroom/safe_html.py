@@ -23,13 +23,13 @@ _ATTRIBUTES = {**nh3.ALLOWED_ATTRIBUTES, **dict.fromkeys(mathml.TAGS, mathml.ATT
 
 class _Renderer(IPythonRenderer):
     def inline_math(self, body: str) -> str:
-        return mathml.convert(body, "inline") or super().inline_math(body)
+        return mathml.convert(body, is_block=False) or super().inline_math(body)
 
     def block_math(self, body: str) -> str:
-        return mathml.convert(body, "block") or super().block_math(body)
+        return mathml.convert(body, is_block=True) or super().block_math(body)
 
     def latex_environment(self, name: str, body: str) -> str:
-        converted = mathml.convert(rf"\begin{{{name}}}{body}\end{{{name}}}", "block")
+        converted = mathml.convert(rf"\begin{{{name}}}{body}\end{{{name}}}", is_block=True)
         return converted or super().latex_environment(name, body)
 
     def image(self, text: str, url: str, title: str | None = None) -> str:
@@ -51,6 +51,7 @@ def render_markdown(source: str, attachments: dict | None = None) -> str:
         page,
         tags=_TAGS,
         attributes=_ATTRIBUTES,
+        filter_style_properties=mathml.STYLES,
         url_schemes={"http", "https", "data"},
         attribute_filter=_checked,
     )

@@ -21,6 +21,7 @@ from course_lib.notebooks.pictures import PICTURE_ENDINGS
 from course_lib.notebooks.template import Repaired, Template
 
 _FEWEST_LETTERS = 10  # less than this in a comment is a label, not an answer
+_MOST_WORDS = 500  # of what was added to a cell, so that a huge one is no slower to compare
 _DOCUMENT_ENDINGS = (".pdf", ".doc", ".docx", ".odt", ".rtf", ".pages", ".tex", ".txt", ".md")
 _SCAN_ENDINGS = (".heic", ".tif", ".tiff", ".bmp")  # pictures that browsers do not show
 _NOT_ANSWERS = ("timestamp.txt", "requirements.txt", "readme.md", ".ipynb.txt")
@@ -123,12 +124,13 @@ def _resembles(cell: NotebookNode, released: NotebookNode) -> bool:
         return False
     if is_written(released):  # an answer may begin with the stub's words
         return False
-    blocks = SequenceMatcher(None, words, cell.source.split()[:5000], False).get_matching_blocks()
+    start = cell.source.split()[: len(words) + _MOST_WORDS]
+    blocks = SequenceMatcher(None, words, start, False).get_matching_blocks()
     return 2 * sum(it.size for it in blocks if it.size > min(2, len(words) - 1)) > len(words) > 0
 
 
 def _added_words(original: str, edited: str) -> str:
-    words = edited.split()[:5000]
+    words = edited.split()[: len(original.split()) + _MOST_WORDS]
     changes = SequenceMatcher(None, original.split(), words, False).get_opcodes()
     runs = [words[start:end] for kind, _, _, start, end in changes if kind != "equal"]
     return " … ".join(" ".join(run) for run in runs if run)
@@ -136,7 +138,7 @@ def _added_words(original: str, edited: str) -> str:
 
 def _holds_prose(source: str, is_below: bool) -> bool:
     """Above the question, code belongs to the previous task, and so do its comments."""
-    code = re.sub(r"(?m)^[ \t]*[%!].*$", "", source)
+    code = re.sub(r"(?m)^[ \t]*[%!].*$", "", source[: 20 * _MOST_WORDS])
     try:
         with warnings.catch_warnings(action="ignore"):
             tree = ast.parse(code)
@@ -147,7 +149,9 @@ def _holds_prose(source: str, is_below: bool) -> bool:
     texts += [
         it.value for it in ast.walk(tree) if isinstance(it, ast.Constant) and type(it.value) is str
     ]
-    is_only_text = all(isinstance(getattr(it, "value", None), ast.Constant) for it in tree.body)
+    is_only_text = all(
+        isinstance(it, ast.Expr) and isinstance(it.value, ast.Constant) for it in tree.body
+    )
     return (is_below or is_only_text) and _letters("".join(texts)) >= _FEWEST_LETTERS
 
 

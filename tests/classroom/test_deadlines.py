@@ -1,12 +1,14 @@
 import math
 from datetime import datetime
+from zoneinfo import ZoneInfo
 
 import pytest
 
 from course_lib._errors import CourseError
-from course_lib.classroom.deadlines import TEMPLATE, Deadlines, read_deadlines
+from course_lib.classroom.deadlines import TEMPLATE, Deadlines, as_utc, read_deadlines
 from course_lib.classroom.synthetic import submit
-from tests.classroom.helpers import GRADE, NAME, nbgrader, only, rows_of
+from course_lib.classroom.timestamps import read_timestamp
+from tests.classroom.helpers import GRADE, NAME, nbgrader, notebook_bytes, only, rows_of
 from tests.classroom.platforms import DEADLINES
 
 HOUR = 3600
@@ -86,3 +88,52 @@ def test_an_extension_granted_after_grading_takes_effect(course, run):
     assert "'a.c' has an extension, and is no student's id" in run("export", status=1)
     (course / "deadlines.toml").write_text(TEMPLATE)
     assert exported() == ["5.0", "0", "5.0"]
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        b"2027-02-13 15:30:00.000000 UTC\n",
+        b"2027-02-13 15:30:00",
+        b"2027-02-13 09:30:00 -0600",
+        b"2027-02-13T09:30-06:00",
+        b"2027-02-13T15:30:00Z",
+        b"2027-02-13 09:30 CST",
+        b"2027-02-13 9:30 AM America/Chicago",
+        b"2027-02-13 3:30 PM",
+        b"13/02/2027 16:30 +01",
+        "2027-02-13 15:30\r\n".encode("utf-16"),
+    ],
+)
+def test_a_timestamp_in_any_clear_form(written):
+    time = read_timestamp(written, ZoneInfo("America/Chicago"))
+    assert as_utc(time) == datetime(2027, 2, 13, 15, 30)
+
+
+@pytest.mark.parametrize(
+    "written",
+    [b"2027-02-13", b"09:30", b"03/02/2027 09:30", b"2027-02-13 09:30 IST", b"Friday 17:00"],
+)
+def test_an_unclear_timestamp_is_refused(written):
+    with pytest.raises(CourseError, match="no clear date and time"):
+        read_timestamp(written, ZoneInfo("America/Chicago"))
+
+
+def test_a_timestamp_in_a_plain_folder_sets_the_penalty(collect, run, course):
+    """The work is due at 23:00 UTC on the 12th."""
+    (course / "deadlines.toml").write_text(DEADLINES)
+    stamps = {
+        "a": "2027-02-15 12:00:00 UTC",
+        "b": "2027-02-12 18:00:00 -0600",
+        "c": "2027-02-12 18:00:00",
+        "d": "Friday",
+    }
+    work = notebook_bytes(only("box_muller", "polar"))
+    files = {f"{it}/{NAME}.ipynb": work for it in stamps}
+    files |= {f"{it}/timestamp.txt": stamp for it, stamp in stamps.items()}
+    assert "Late:\n  a\n  b\n\n" in collect(files, "id\na\nb\nc\nd")
+    summary = run(*GRADE)
+    assert "c: on time if timestamp.txt, which names no zone, is in UTC" in summary
+    assert "NOT GRADED:\n  d: timestamp.txt holds no clear date" in summary
+    run("export")
+    assert [it[8] for it in rows_of(course / "grades.csv")[1:]] == ["6.0", "2.0", "0", ""]

@@ -22,7 +22,10 @@ WRITTEN = f"""Since $u<1$, **no**. {SCRIPT}
 <svg onload="window.ran=1"></svg>
 
 [one](javascript:window.ran=1) [two](mine.html) [three](data:text/html,x) `{SCRIPT}`
+
+![drawing](drawing.svg)
 """
+DRAWING = '<svg xmlns="http://www.w3.org/2000/svg" width="30" height="30" onload="top.ran=1"/>'
 CODE = f"""
 from IPython.display import HTML, SVG, Javascript, Markdown, display
 print({SCRIPT!r})
@@ -45,6 +48,7 @@ def graded(new_course):
     path = paths.notebook_in(course / "submitted" / "one", NAME)
     path.parent.mkdir(parents=True)
     nbformat.write(notebook, path)
+    path.with_name("drawing.svg").write_text(DRAWING)
     path.with_name("mine.html").write_text(SCRIPT)
     path.with_name("<img src=x onerror=window.ran=1>.ipynb").write_text("")
     command(course, *MC_COURSE, "roster", "class.csv")
@@ -54,7 +58,7 @@ def graded(new_course):
 
 @pytest.fixture
 def tab(browser):
-    """nbgrader's pages ask the web for MathJax, which they do without here."""
+    """Formgrader asks the web for MathJax, which it does without here."""
     tab = browser.new_page()
     tab.route("https://**", lambda route: route.abort())
     yield tab
@@ -101,7 +105,18 @@ def test_feedback_and_the_report(graded, tab):
     for path in (graded / f"report-{NAME}.html", page):
         tab.goto(path.as_uri())
         assert_inert(tab)
-    assert tab.locator("strong", has_text="no").count() and "$u<1$" in tab.text_content("body")
+    assert tab.locator("strong", has_text="no").count()
+
+
+def test_feedback_shows_maths_and_pictures_with_no_network(graded, page):
+    command(graded, *MC_COURSE, "feedback", NAME)
+    (path,) = (graded / "feedback").rglob("*.html")
+    page.goto(path.as_uri())
+    assert page.locator("math", has_text="u<1").count() == 1
+    base, power = (it.bounding_box() for it in page.locator("msup").first.locator("> *").all())
+    assert power["y"] < base["y"] and power["x"] > base["x"]
+    assert page.locator("img[alt=drawing]").evaluate("it => it.naturalWidth") == 30
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
 def test_a_written_answer_is_marked_in_formgrader(graded, formgrader, tab):
@@ -112,6 +127,7 @@ def test_a_written_answer_is_marked_in_formgrader(graded, formgrader, tab):
     tab.get_by_text("Submission #1").click()
     tab.wait_for_selector("input#written.needs_manual_grade")
     assert_inert(tab)
+    assert tab.locator("img[alt=drawing]").evaluate("it => it.naturalWidth") == 30
     for field, value in (("input#written", "1.5"), ("#written-comment", "Give the bound.")):
         with tab.expect_response(lambda it: it.request.method == "PUT"):
             tab.fill(field, value)

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from course_lib._text import safe_id
 from course_lib.classroom.roster.decoding import decode
 from course_lib.classroom.roster.formats import read_listing
+from course_lib.classroom.roster.people import Roster
 from course_lib.classroom.roster.tables import read_tables
 from tests.classroom.helpers import open_gradebook
 from tests.classroom.platforms import CANVAS, MOODLE, PLAIN, ROSTERS
@@ -188,3 +189,22 @@ def test_a_later_file_updates_people_and_removes_nobody(load, course):
 def test_any_text_makes_a_harmless_id_of_its_own(text, other):
     assert not set(safe_id(text)) & set("/\\*?[]<>\"'+ \n") and safe_id(text)[0] not in ".-"
     assert (safe_id(text) == safe_id(other)) == (text == other)
+
+
+def test_a_github_roster_joins_the_class_by_whatever_identifies_its_students(load, course):
+    load(CANVAS)
+    rows = ['"00011","a","1","nickname"', '"Two, Student","b","2",""', '"three","c","3"']
+    assert "0 new" in load("\n".join(["identifier,github_username,github_id,name", *rows]))
+    assert enrolled(course) == STUDENTS
+    people = Roster.read(course).people
+    assert [people[it].github for it in STUDENTS] == ["a", "b", "c", ""]
+
+
+def test_google_classrooms_rows_of_dates_and_points_are_no_students(load, course):
+    load("Last Name,First Name,Email Address,HW\nDate,,,Feb 12\nPoints,,,20\nB,A,a@example.org,")
+    assert enrolled(course) == {"a@example.org": ("A", "B")}
+
+
+def test_brightspace_ids_that_were_imported_with_their_hash_find_their_students(load, course):
+    load("username,name\n#one,Ána Muñoz")
+    assert "3 new, 1 updated" in load(ROSTERS["brightspace"])

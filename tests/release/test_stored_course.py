@@ -11,7 +11,8 @@ from course_lib import _paths as paths
 from course_lib import notebooks
 from course_lib.notebooks.repair import repair
 from course_lib.notebooks.template import Template
-from tests.classroom.helpers import GRADE, NAME, open_gradebook, rows_of, scores, totals
+from tests.classroom.helpers import GRADE, NAME, open_gradebook, rows_of, scores, totals, zipped
+from tests.classroom.platforms import PREFIXES
 
 V1 = Path(__file__).parent / "v1"
 with tarfile.open(V1 / "course.tar.xz") as archive:
@@ -86,3 +87,18 @@ def test_its_submissions_get_their_marks_in_a_new_course(
     assert totals(new) == totals(course)
     checked = mc_course("check", paths.notebook_in(course / "submitted" / "one", NAME))
     assert checked.exit_code == 0 and "18 / 18" in checked.output
+
+
+def test_a_column_of_1000_points_that_it_stored_as_1_is_mended(run, course):
+    run("export", "--format", "blackboard", NAME, "--column", "HW_3")
+    assert [it[-1] for it in rows_of(course / "grades-blackboard.csv")[1:]] == ["1000.0", "175.0"]
+
+
+def test_its_download_can_be_collected_again(run, course):
+    files = {
+        f"{start}{NAME}.ipynb": paths.notebook_in(course / "submitted" / student, NAME).read_bytes()
+        for start, student in zip(PREFIXES["moodle"], ("one", "two", "three"), strict=True)
+    }
+    (course / "in.zip").write_bytes(zipped(files))
+    assert "3 unchanged" in run("collect", NAME, "in.zip")
+    assert_exports_as_released(run, course)

@@ -118,7 +118,7 @@ class _Collector:
         teams = by_group({key: row.group for key, row in self._rows.items()})
         if teams:
             self._roster.choices(self._assignment).worksheet = name
-            self._result.notes.append(f"the groups and their times are from {name}")
+            self._result.groups.append(f"The members and their times are from {name}.")
         elif not name and not all(it.owner for it in uploads):
             unknown = f"no worksheet is known to be {self._assignment}'s."
             self._result.notes.append(f"{unknown} {how_to_import(self._assignment)}")

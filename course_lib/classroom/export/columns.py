@@ -42,11 +42,11 @@ def choose_column(
         if not found and not similar:
             return None
     if len(found) != 1:
-        gone = f"the column {remembered} is no longer in the roster. " * bool(
+        gone = f"the column {remembered} is no longer in the roster: " * bool(
             remembered and not asked
         )
         raise CourseError(
-            printable(f"{gone}Say which column is {assignment} with --column. There are: ")
+            printable(f"{gone}say which column is {assignment} with --column. There are: ")
             + printable(f"{'; '.join(found or headers)}. For a new one: --column {assignment}")
         )
     _require_free(roster, platform, assignment, found[0], is_asked=bool(asked))

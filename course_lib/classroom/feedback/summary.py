@@ -76,7 +76,7 @@ def _explain(row: Row, error: str, problem: str) -> None:
     if diagnosis := read_diagnosis(error):
         row.reading[diagnosis.link] = diagnosis.section.partition(", ")[2].strip('"')
         name = diagnosis.mistake.replace("_", " ").capitalize()
-        remark = f"{name}. {diagnosis.advice}" if name else _UNRECOGNISED
+        remark = f"{name}: {diagnosis.advice}" if name else _UNRECOGNISED
         remark = "Not attempted." if diagnosis.mistake == NOT_ATTEMPTED.id else remark
     else:
         text = problem if error.startswith("NameError") else error or problem

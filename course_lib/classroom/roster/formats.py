@@ -12,9 +12,9 @@ from course_lib.classroom.roster.tables import Row
 _TITLE_ROWS = 15
 _CANVAS_COLUMN = re.compile(r".+ \(\d+\)")
 _BRIGHTSPACE_COLUMN = re.compile(
-    r".+ Points Grade(?: ?<(?:.*?MaxPoints: ?(\d(?:[\d.,' ]*\d)?))?.*>)?", re.IGNORECASE
+    r".+ Points Grade(?: ?<(?:.*?Max ?Points: ?(\d(?:[\d.,' ]*\d)?))?.*>)?", re.IGNORECASE
 )
-_GOOGLE_SUMMARIES = ("date", "points", "classaverage")
+_GOOGLE_SUMMARIES = {"date", "points", "classaverage"}
 
 Reader = Callable[[list[str], list[Row]], Listing | None]
 
@@ -135,6 +135,6 @@ def _plain(header: list[str], rows: list[Row]) -> Listing:
     rows = [
         (line, cells)
         for line, cells in rows
-        if any(cells[i] for i in ids) or folded(cells[0]) not in _GOOGLE_SUMMARIES
+        if any(cells[i] for i in ids) or _GOOGLE_SUMMARIES.isdisjoint(map(folded, cells))
     ]
     return read_people(header, rows)

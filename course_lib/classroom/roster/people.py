@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections import defaultdict
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -127,14 +128,14 @@ class Roster:
 
 def read_points(text: str) -> Points:
     """Read a number in any country's style. 1,000 is a thousand, and 1.000 is unclear."""
-    digits = re.sub(r"(?<=\d)[ '’](?=\d{3}(\D|$))", "", text)
+    digits = re.sub(r"(?<=\d)[ '’](?=\d{3}(\D|$))", "", unicodedata.normalize("NFKC", text))
     if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", digits):
         return text
     if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?", digits):
         digits = digits.replace(",", "")
     elif re.fullmatch(r"[1-9]\d{0,2}(\.\d{3})+(,\d+)?", digits):
         digits = digits.replace(".", "")
-    if re.fullmatch(r"\d+([.,]\d+)?", digits):
+    if re.fullmatch(r"\d+([.,]\d+)?(E\+\d\d?)?", digits):
         return float(digits.replace(",", "."))
     return text if re.search(r"\d", text) else None
 
