@@ -60,7 +60,7 @@ class Inputs:
         notes = graded.metadata.get(NOTES, {})
         try:
             now = self.digests(student, self.files(student), "packages" in notes)
-        except submission.Refused:
+        except (submission.Refused, FileNotFoundError):
             return _CHANGES["files"]
         changed = (it for it in _CHANGES if it in now and notes.get(it, now[it]) != now[it])
         return _CHANGES.get(next(changed, ""), "")

@@ -71,7 +71,7 @@ class Pictures:
         attachments = cell.setdefault("attachments", {})
         key = f"file-{len(attachments)}"
         attachments[key] = {kind: base64.b64encode(data).decode()}
-        return f"![{match['alt'] or ''}](attachment:{key})"
+        return f"![{match['alt'] or 'A picture'}](attachment:{key})"
 
     def _find(self, target: str) -> str | None:
         """By its path, or else by its name alone, since platforms flatten folders."""

@@ -76,6 +76,14 @@ def contents(folder):
     return {it.relative_to(folder).as_posix(): it.read_bytes() for it in files}
 
 
+def hand_in(course, students):
+    for student, files in students.items():
+        for name, data in files.items():
+            path = course / "submitted" / student / NAME / name
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(data)
+
+
 def handed_in(course):
     files = contents(course / "submitted").items()
     return {name.replace(f"/{NAME}/", ":"): data for name, data in files if "/." not in name}

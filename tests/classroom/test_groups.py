@@ -144,6 +144,19 @@ def test_a_canvas_group_without_its_members_is_pointed_out(collect, with_groups)
     assert "1 unchanged" in collect(download, None, *with_groups(GROUPS))
 
 
+def test_an_older_download_is_noticed_under_another_members_id(collect, course, with_groups):
+    collect({f"team_1_102_9002_{FILE}": b"new"}, ROSTERS["canvas"], *with_groups(GROUPS))
+    assert "older than what is here" in collect({f"team_1_101_9001_{FILE}": b"old"}, None)
+    assert list(owners(course)) == [b"new"]
+
+
+def test_a_collected_group_outlasts_the_next_assignments_roster(collect):
+    roster, _, (first, _) = PLATFORMS["github"]
+    collect({first + FILE: b""}, roster)
+    regrouped = roster.replace('Two",Team 1', 'Two",Team 2')
+    assert "one (Ána Muñoz), two (" in collect({first + FILE: b""}, regrouped)
+
+
 def test_members_who_hand_in_different_work_are_listed(collect, course, with_groups):
     download = {f"munozana_101_1_{FILE}": b"1", f"twostudent_102_2_{FILE}": b"2"}
     output = collect(download, ROSTERS["canvas"], *with_groups(GROUPS), status=1)

@@ -162,11 +162,7 @@ def hand_in(course, cases):
         "c.SandboxedExecute.memory_megabytes = 1500",
         "c.SandboxedExecute.submission_megabytes = 1",
     )
-    for student, case in cases.items():
-        for name, data in case.files.items():
-            path = course / "submitted" / student / NAME / name
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(data)
+    helpers.hand_in(course, {student: case.files for student, case in cases.items()})
 
 
 @pytest.fixture(scope="module")

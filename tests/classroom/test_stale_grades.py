@@ -108,6 +108,15 @@ def test_a_mark_is_queried_when_its_question_gets_other_points(course, run):
     assert exported(course)["one"] == ("", "waiting for a mark")
 
 
+def test_a_mark_on_a_test_is_queried_when_its_answer_changes(course, run):
+    with open_gradebook(course) as gradebook:
+        gradebook.find_grade("polar-distribution", NAME, NAME, "one").manual_score = 1
+        gradebook.db.commit()
+    assert "marked by hand" not in run(*GRADE, "--force")
+    submit(course, "one", NAME, ANSWERS | {"polar": "def polar(n, rng):\n    return 0"})
+    assert "polar-distribution has changed since it was marked" in run(*GRADE)
+
+
 def test_a_change_of_prose_regrades_nobody(course, run):
     revise(course, lambda notebook, _: notebook.cells[0].update(source="# A new title"))
     assert "OUT OF DATE" not in run("export") and "1 unchanged" in run(*GRADE)

@@ -21,6 +21,7 @@ from tests.classroom.helpers import (
     command,
     exported,
     graded_cells,
+    hand_in,
     mark,
     only,
     solved,
@@ -104,14 +105,6 @@ PACKAGES = {
 }
 UNUSED_PACKAGE = with_cell(v4.new_code_cell("import no_such"), 2, only(TASK))
 CLASS = SEEN | BLANK | FILES | PACKAGES | {"pictures": PICTURES, "unused": UNUSED_PACKAGE}
-
-
-def hand_in(course, students):
-    for student, files in students.items():
-        for name, data in files.items():
-            path = course / "submitted" / student / NAME / name
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(data)
 
 
 @pytest.fixture(scope="module")

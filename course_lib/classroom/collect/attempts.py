@@ -16,24 +16,23 @@ def latest_attempt(uploads: list[Upload], is_group: bool, limits: Limits) -> Att
     """Files that no platform named belong together. Two accounts' uploads are rivals."""
     accounts = [it for it in uploads if not it.key.startswith("plain:")]
     others = [entry for it in uploads if it not in accounts for entry in _entries(it)]
-    receipt, entries = Receipt("plain"), list[Entry]()
-    if accounts:
-        attempts = [
-            _latest(it) for it in [it for it in accounts if it.is_placed_by_hand] or accounts
-        ]
-        is_one_account = len({it.platform_id for it, _ in attempts} - {""}) == 1 and not is_group
-        contents = [archives.unpack(it, limits) for _, it in attempts[1:] and attempts]
-        if any(it != contents[0] for it in contents) or (contents and not is_group):
-            raise Refused(
-                "members of one group handed in different work. Place the one that counts"
-                if is_group
-                else "one student has several uploads. Place the one that counts"
-                if is_one_account
-                else "two people on the platform have this name"
-            )
-        receipt, entries = attempts[0]
+    receipt, entries = (
+        _only_attempt(accounts, is_group, limits) if accounts else (Receipt("plain"), [])
+    )
     receipt.uploads = sorted(it.key for it in uploads)
     return receipt, archives.unpack(entries + others, limits, may_set_time=not accounts)
+
+
+def _only_attempt(
+    accounts: list[Upload], is_group: bool, limits: Limits
+) -> tuple[Receipt, list[Entry]]:
+    """Members of a group may each hand in a copy, if the copies are the same."""
+    first, *rivals = map(_latest, [it for it in accounts if it.is_placed_by_hand] or accounts)
+    if rivals and not is_group:
+        raise Refused("two people on the platform fit this student. Place each file")
+    if any(archives.unpack(it, limits) != archives.unpack(first[1], limits) for _, it in rivals):
+        raise Refused("members of one group handed in different work. Place the one that counts")
+    return first
 
 
 def _entries(upload: Upload) -> list[Entry]:

@@ -12,7 +12,7 @@ from course_lib.classroom.collect.owners import Owner, Owners
 from course_lib.classroom.collect.storing import OLDER, Store
 from course_lib.classroom.collect.summary import Collection
 from course_lib.classroom.collect.uploads import Sorter, Upload
-from course_lib.classroom.deadlines import Deadlines, as_utc, read_deadlines
+from course_lib.classroom.deadlines import as_utc, read_deadlines
 from course_lib.classroom.folder import Course
 from course_lib.classroom.preprocessors import SandboxedExecute
 from course_lib.classroom.receipts import Receipt
@@ -87,21 +87,20 @@ class _Collector:
 
     def _sort(self, entries: list[Entry]) -> list[Upload]:
         roster, choices = self._roster, self._roster.choices(self._assignment)
-        # The groups that were collected stay, when a later roster has the next assignment's.
-        group_of = {it.id: it.group for it in roster.people.values()}
-        collected = [it for it in self._store.receipts.values() if it.group]
-        group_of = {
-            key: it for key, it in group_of.items() if it not in {r.group for r in collected}
-        }
-        group_of |= {member: it.group for it in collected for member in it.members}
-        group_of = {key: it for key, it in group_of.items() if key in roster.people}
-        self._owners = Owners(roster.people, choices.groups, by_group(group_of))
+        self._owners = Owners(roster.people, choices.groups, self._listed_groups())
         above = self._download.resolve().name.removesuffix(".zip")
         self._result.platform, uploads = Sorter(self._owners, self._assignment).sort(entries, above)
         if self._result.platform == "moodle" and (teams := self._moodle_teams(uploads)):
             self._owners = Owners(roster.people, choices.groups or teams)
             _, uploads = Sorter(self._owners, self._assignment).sort(entries, above)
         return uploads
+
+    def _listed_groups(self) -> dict[str, list[str]]:
+        """A group stays as it was collected, when a later roster has the next assignment's."""
+        people = self._roster.people
+        collected = {it.group: it.members for it in self._store.receipts.values() if it.group}
+        groups = by_group({it.id: it.group for it in people.values()}) | collected
+        return {name: [it for it in members if it in people] for name, members in groups.items()}
 
     def _moodle_teams(self, uploads: list[Upload]) -> dict[str, list[str]]:
         """Only the worksheet of a group assignment names groups."""
@@ -132,9 +131,8 @@ class _Collector:
             )
             chosen = {it.owner for it in uploads if it.is_placed_by_hand}
             for upload in uploads:
-                shared = (
-                    [it for it in upload.owner.members if counts[it] > 1] if upload.owner else []
-                )
+                members = upload.owner.members if upload.owner else ()
+                shared = [it for it in members if counts[it] > 1]
                 if shared and (upload.owner in chosen) == by_hand:
                     upload.owner = None
                     upload.problem = f"{', '.join(shared)} would be credited with two submissions"
@@ -162,17 +160,15 @@ class _Collector:
                 f"{uploads[0].name} has the id of {who}, and another name. If it is a group's, "
                 "collect it again with --groups FILE, or the other members get no grade"
             )
-        self._note_lateness(owner, receipt, files, self._deadlines)
+        self._note_lateness(owner, receipt, files)
 
     def _may_be_a_groups(self, owner: Owner, upload: Upload) -> bool:
         label, person = upload.files[0][0], self._roster.people[owner.members[0]]
         is_alone = len(owner.members) == 1 and not owner.group and not upload.is_placed_by_hand
         return is_alone and label.receipt.platform == "canvas" and not person.is_called(label.owner)
 
-    def _note_lateness(
-        self, owner: Owner, receipt: Receipt, files: dict[str, bytes], deadlines: Deadlines
-    ) -> None:
-        who, name = self._owners.describe(owner), self._assignment
+    def _note_lateness(self, owner: Owner, receipt: Receipt, files: dict[str, bytes]) -> None:
+        who, name, deadlines = self._owners.describe(owner), self._assignment, self._deadlines
         due = deadlines.extension(name, owner.members) or deadlines.due.get(name)
         try:
             written = read_timestamp(files.get(TIMESTAMP_FILE, b""), deadlines.timezone)

@@ -28,12 +28,7 @@ class Store:
             receipt.group, receipt.members = owner.group, list(owner.members)
         holder = self._holder(owner, receipt)
         before = self.receipts.get(holder, Receipt())
-        is_same_source = not before.uploads or not set(before.uploads).isdisjoint(receipt.uploads)
-        if (
-            before.platform == receipt.platform
-            and is_same_source
-            and before.attempt > receipt.attempt
-        ):
+        if _is_older(receipt, before):
             return OLDER
         if time := self._deadlines.in_utc(receipt.local_time):
             files = files | {TIMESTAMP_FILE: f"{time} UTC".encode()}
@@ -106,6 +101,16 @@ class Store:
 
     def _folder(self, student: str) -> Path:
         return self._course.submitted(student, self._assignment)
+
+
+def _is_older(receipt: Receipt, before: Receipt) -> bool:
+    """Only attempts of one account or group are compared, so that a correction is never older."""
+    is_same_owner = (
+        before.platform_id == receipt.platform_id or before.members == receipt.members != []
+    )
+    return (
+        before.platform == receipt.platform and is_same_owner and before.attempt > receipt.attempt
+    )
 
 
 def _attempt_of(receipt: Receipt) -> tuple[object, ...]:

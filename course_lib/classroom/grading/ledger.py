@@ -117,15 +117,15 @@ class Ledger:
 
 def _is_same(name: str, before: NotebookNode, now: NotebookNode, has_same_score: bool) -> bool:
     """Whether a mark that was given to this cell is still a mark for the same thing."""
-    old, new = (
-        next((cell for cell in it.cells if notebooks.grade_id(cell) == name), None)
-        for it in (before, now)
-    )
-    if old is None or new is None or notebooks.points(old) != notebooks.points(new):
+    old, new = ({notebooks.grade_id(cell): cell for cell in it.cells} for it in (before, now))
+    if name not in old or notebooks.points(old[name]) != notebooks.points(new[name]):
         return False
-    if (
-        is_written(new)
-        and before.metadata.get(NOTES, {}).get("files") == now.metadata[NOTES]["files"]
-    ):
+    has_same_files = before.metadata.get(NOTES, {}).get("files") == now.metadata[NOTES]["files"]
+    if is_written(new[name]) and has_same_files:
         return True  # however this version of the library presents the answer
-    return has_same_score and all(old.get(it) == new.get(it) for it in ("source", "attachments"))
+    judged = {name, notebooks.task_of(new[name])} & old.keys() & new.keys()  # a test's answer too
+    return has_same_score and all(
+        old[it].get(part) == new[it].get(part)
+        for it in judged
+        for part in ("source", "attachments")
+    )
