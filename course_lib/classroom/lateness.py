@@ -54,10 +54,12 @@ class ApplyDeadlines(AssignLatePenalties):
                     )
 
     def written_time(self, folder: Path) -> datetime | None:
+        """None if only `collect` has written one, since `timezone` may be corrected after that."""
         path = folder / TIMESTAMP_FILE
-        return (
-            read_timestamp(path.read_bytes(), self.deadlines.timezone) if path.is_file() else None
-        )
+        data = path.read_bytes() if path.is_file() else b""
+        if self.deadlines.timezone and data == Receipt.read(folder).stamp.encode():
+            return None
+        return read_timestamp(data, self.deadlines.timezone)
 
     def settle(self, submission: SubmittedAssignment) -> str:
         """Set the dates and the penalty, without committing. Say how late it is, if it is."""

@@ -23,6 +23,8 @@ class Receipt:
     group: str = ""
     members: list[str] = field(default_factory=list)  # all who get the grade, if it is a group's
     uploads: list[str] = field(default_factory=list)  # the parts of a download that it came from
+    digests: list[str] = field(default_factory=list)  # of each version collected, the latest last
+    stamp: str = ""  # what `collect` wrote to timestamp.txt
 
     def id_of(self, student: str, platform: str) -> str:
         """What the platform knows this student by, as far as this receipt tells."""

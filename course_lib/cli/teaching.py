@@ -94,14 +94,19 @@ def roster(file: Path, encoding: str | None, assignment: str | None) -> None:
     metavar="NAME ID",
     help="Say whose a file in ZIP is: one id, or several with commas between. It is remembered.",
 )
+@click.option("--force", is_flag=True, help="Also replace newer submissions, and your edits.")
 def collect(
-    assignment: str, download: Path, groups: Path | None, place: tuple[tuple[str, str], ...]
+    assignment: str,
+    download: Path,
+    groups: Path | None,
+    place: tuple[tuple[str, str], ...],
+    force: bool,
 ) -> None:
     """Sort a platform's ZIP of submissions, or a folder of them, into submitted/."""
     course = _locked_course()
     from course_lib.classroom.collect import collecting
 
-    result = collecting.collect(course, assignment, download, groups, place)
+    result = collecting.collect(course, assignment, download, groups, place, force)
     click.echo(result.summary())
     click.get_current_context().exit(0 if result.placed else 1)
 

@@ -135,6 +135,8 @@ def _place(name: str, cells: list[_Cell], template: Template, result: Repaired) 
             and squeezed(cell.source) != template.blank[name]
         ):
             cells.insert(cells.index(cell) + 1, _Cell(cell.kind, cell.source))
+        elif is_locked and (comments := _added_comments(cell.source, original.source)):
+            cells.insert(cells.index(cell) + 1, _Cell("code", comments))  # it may be an answer
         if cell is not kept:
             cells.remove(cell)
     names = [cell.name for cell in cells]
@@ -146,6 +148,11 @@ def _place(name: str, cells: list[_Cell], template: Template, result: Repaired) 
     cells.insert(
         _position_for(name, task, cells, template), _Cell(original.cell_type, original.source, name)
     )
+
+
+def _added_comments(edited: str, original: str) -> str:
+    lines = (it.strip() for it in edited.splitlines())
+    return "\n".join(it for it in lines if it.startswith("#") and it not in original)
 
 
 def _position_for(name: str, task: str | None, cells: list[_Cell], template: Template) -> int:

@@ -5,13 +5,15 @@ answer goes into that cell, which then waits for a mark.
 """
 
 import ast
+import html
 import io
 import re
 import tokenize
 import warnings
-from collections.abc import Iterable
+from collections.abc import Mapping
 from difflib import SequenceMatcher
 from pathlib import PurePosixPath
+from unicodedata import east_asian_width
 from urllib.parse import quote
 
 from nbformat import NotebookNode
@@ -22,9 +24,10 @@ from course_lib.notebooks.template import Repaired, Template
 
 _FEWEST_LETTERS = 10  # less than this in a comment is a label, not an answer
 _MOST_WORDS = 500  # of what was added to a cell, so that a huge one is no slower to compare
-_DOCUMENT_ENDINGS = (".pdf", ".doc", ".docx", ".odt", ".rtf", ".pages", ".tex", ".txt", ".md")
+_DOCUMENT_ENDINGS = (".pdf", ".doc", ".docx", ".odt", ".rtf", ".pages", ".ipynb")
+_TEXT_ENDINGS = (".txt", ".md", ".tex", ".html", ".htm")
 _SCAN_ENDINGS = (".heic", ".tif", ".tiff", ".bmp")  # pictures that browsers do not show
-_NOT_ANSWERS = ("timestamp.txt", "requirements.txt", "readme.md", ".ipynb.txt")
+_NOT_ANSWERS = ("timestamp.txt", "requirements.txt")
 
 
 def gather_nearby_cells(result: Repaired, template: Template) -> None:
@@ -50,15 +53,35 @@ def gather_nearby_cells(result: Repaired, template: Template) -> None:
             if asked in cells and cells.index(answer) < cells.index(asked):
                 cells.remove(answer)
                 cells.insert(cells.index(asked) + 1, answer)
+        elif is_blank:
+            _gather_distant_cells(answer, result, template)
 
 
-def gather_files(result: Repaired, template: Template, unused: Iterable[str]) -> None:
+def _gather_distant_cells(answer: NotebookNode, result: Repaired, template: Template) -> None:
+    """With nothing near the question, any text of the student's own may be the answer."""
+    texts = [
+        text
+        for it in result.notebook.cells
+        if it.cell_type != "code" and not grade_id(it) and squeezed(it.source) not in template.texts
+        if _letters(text := _students_text(it, template, is_below=False, is_blank=True))
+    ]
+    if texts:
+        result.repairs.append(
+            f"{grade_id(answer)} is blank, and waits for a look at the other text"
+        )
+        _append(answer, "*The answer cell is blank. Elsewhere the notebook has:*", {}, template)
+        _append(answer, "\n\n".join(texts), {}, template)
+
+
+def gather_files(result: Repaired, template: Template, unused: Mapping[str, bytes]) -> None:
     """An answer that is left blank may be in a document or a photograph beside the notebook."""
     blank = [it for it in result.notebook.cells if is_written(it) and _is_blank(it, template)]
     names = [
         name
         for name in unused
-        if name.lower().endswith(_DOCUMENT_ENDINGS + _SCAN_ENDINGS + PICTURE_ENDINGS)
+        if name.lower().endswith(
+            _DOCUMENT_ENDINGS + _TEXT_ENDINGS + _SCAN_ENDINGS + PICTURE_ENDINGS
+        )
         and not name.lower().endswith(_NOT_ANSWERS)
         and name not in template.files
     ]
@@ -67,7 +90,15 @@ def gather_files(result: Repaired, template: Template, unused: Iterable[str]) ->
         _append(answer, "*The answer cell is blank. These files were handed in too:*", {}, template)
         for name in names:
             is_picture = PurePosixPath(name).suffix.lower() in PICTURE_ENDINGS
-            _append(answer, _quoted(name) + f"\n\n![]({quote(name)})" * is_picture, {}, template)
+            shown = f"\n\n![]({quote(name)})" if is_picture else ""
+            _append(answer, _quoted(name + _short_text(name, unused[name])) + shown, {}, template)
+
+
+def _short_text(name: str, data: bytes) -> str:
+    if not name.lower().endswith(_TEXT_ENDINGS) or len(data) > 20 * _MOST_WORDS:
+        return ""
+    text = html.unescape(re.sub(r"</?[A-Za-z!][^<>]*>", " ", data.decode("utf-8-sig", "replace")))
+    return f":\n\n{text.strip()}"
 
 
 def _is_blank(answer: NotebookNode, template: Template) -> bool:
@@ -109,8 +140,8 @@ def _students_text(
     original = next((it for it in template.released.cells if _resembles(cell, it)), None)
     if original is not None:  # edited, or from an earlier release
         added = _added_words(original.source, cell.source)
-        if is_blank and cell.cell_type != "code" and _letters(added) >= _FEWEST_LETTERS:
-            return f"*The question's own cell differs from the release in these words:* {added}"
+        if is_blank and cell.cell_type != "code" and _letters(added) > 1:
+            return f"*A question's own cell differs from the release in these words:* {added}"
         return ""
     if cell.cell_type != "code":
         return cell.source
@@ -156,7 +187,8 @@ def _holds_prose(source: str, is_below: bool) -> bool:
 
 
 def _letters(text: str) -> int:
-    return sum(map(str.isalpha, text))
+    """A Chinese or Japanese character says as much as a word."""
+    return sum(3 if east_asian_width(it) == "W" else 1 for it in text if it.isalpha())
 
 
 def _quoted(text: str) -> str:

@@ -117,7 +117,8 @@ def include_files(result: Repaired, name: str, template: Template, files: Files)
     """Put pictures into the notebook, and point the marker to files that may hold an answer."""
     pictures = Pictures({**template.files, **files}, posixpath.dirname(name))
     pictures.attach(result, template)
-    gather_files(result, template, [it for it in files if it not in pictures.used])
+    unused = {key: it for key, it in files.items() if key != name and key not in pictures.used}
+    gather_files(result, template, unused)
     pictures.attach(result, template)
 
 

@@ -154,7 +154,12 @@ def test_a_collected_group_outlasts_the_next_assignments_roster(collect):
     roster, _, (first, _) = PLATFORMS["github"]
     collect({first + FILE: b""}, roster)
     regrouped = roster.replace('Two",Team 1', 'Two",Team 2')
-    assert "one (Ána Muñoz), two (" in collect({first + FILE: b""}, regrouped)
+    output = collect({first + FILE: b""}, regrouped)
+    assert "one (Ána Muñoz), two (" in output and "though the roster now has one." in output
+    left = roster.replace('Two",Team 1', 'Two",')
+    assert "Missing:\n  four_4 (Student Four)\n  three (Student O'Three)\n  two" in collect(
+        {first + FILE: b""}, left, assignment="04-rejection"
+    )
 
 
 def test_members_who_hand_in_different_work_are_listed(collect, course, with_groups):
@@ -162,7 +167,35 @@ def test_members_who_hand_in_different_work_are_listed(collect, course, with_gro
     output = collect(download, ROSTERS["canvas"], *with_groups(GROUPS), status=1)
     assert "handed in different work" in output
     collect(download, None, "--place", f"twostudent_102_2_{FILE}", "two")
-    assert list(owners(course)) == [b"2"]
+    assert list(owners(course)) == [b"2"] and "1 unchanged" in collect(download, None)
+    collect(download, None, "--place", f"munozana_101_1_{FILE}", "one")
+    assert list(owners(course)) == [b"1"]
+    resubmitted = download | {f"twostudent_102_3_{FILE}": b"3"}
+    assert "handed in different work" in collect(resubmitted, None, status=1)
+
+
+def test_members_loose_notebooks_are_rivals_too(collect, course, with_groups):
+    download = {f"Ána Muñoz - {FILE}": b"1", f"Student Two - {FILE}": b"2", "two.png": b"3"}
+    assert "handed in different work" in collect(download, PLAIN, *with_groups(GROUPS), status=1)
+    assert "was left out" in collect(download, None, "--place", f"Ána Muñoz - {FILE}", "one")
+    assert sorted(owners(course)) == [b"1", b"3"]
+
+
+def test_a_placement_by_a_groups_name_follows_its_members(collect, with_groups):
+    collect({"ours.ipynb": b""}, PLAIN, *with_groups(GROUPS), "--place", "ours.ipynb", "Team 2")
+    output = collect({"ours.ipynb": b""}, None, *with_groups("group,id\nTeam 2,three\nTeam 2,one"))
+    assert "ours.ipynb: one (Ána Muñoz), three (" in output
+
+
+def test_a_grade_is_withheld_when_the_worksheet_regroups_its_members(collect, enrol, run, course):
+    download = {f"Team 1_3_assignsubmission_file/{FILE}": BLANK}
+    collect(download, worksheet())
+    run(*GRADE)
+    enrol(worksheet(groups=["Team 1", "Team 2", "Team 1", "Team 2"]))
+    assert "now gives the group other members: one, two" in run("export")
+    collect(download, None)
+    run("export")
+    assert {key for key, (score, _) in exported(course).items() if score} == {"one", "three"}
 
 
 def test_a_corrected_file_of_groups_moves_the_credit(collect, run, course, with_groups):

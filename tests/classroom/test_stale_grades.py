@@ -117,6 +117,20 @@ def test_a_mark_on_a_test_is_queried_when_its_answer_changes(course, run):
     assert "polar-distribution has changed since it was marked" in run(*GRADE)
 
 
+def test_a_mark_for_an_earlier_answer_is_not_counted_even_with_partial(course, run):
+    run("feedback", NAME)
+    submit(course, "one", NAME, only(TASK))
+    for _ in range(2):
+        run(*GRADE, "--force")
+    assert "since it was marked: one" in run("export", "--partial")
+    assert exported(course)["one"] == ("", "waiting for a mark")
+    run("feedback", NAME, status=1)
+    assert not list(course.glob("feedback/*/*/*.html")), "the earlier page is gone"
+    mark(course, "one", 0)
+    run("export")
+    assert exported(course)["one"] == ("2.0", "graded")
+
+
 def test_a_change_of_prose_regrades_nobody(course, run):
     revise(course, lambda notebook, _: notebook.cells[0].update(source="# A new title"))
     assert "OUT OF DATE" not in run("export") and "1 unchanged" in run(*GRADE)

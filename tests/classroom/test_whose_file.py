@@ -5,7 +5,7 @@ import shlex
 import pytest
 
 from tests.classroom.helpers import GRADE, NAME, exported, handed_in, notebook_bytes, owners
-from tests.classroom.platforms import BRIGHTSPACE, CANVAS, DEADLINES, GITHUB, MOODLE
+from tests.classroom.platforms import BLACKBOARD, BRIGHTSPACE, CANVAS, DEADLINES, GITHUB, MOODLE
 
 CLASS = """\
 id,first name,last name,email
@@ -88,8 +88,9 @@ def test_the_assignments_number_is_nobodys_id(collect, course):
         (BRIGHTSPACE, "11-55 - Jo Ána Muñoz - Feb 12, 2027 459 PM/x.ipynb"),
         (GITHUB, "hw3-submissions/hw3-unlinked-m/x.ipynb"),
         (GITHUB, "hw3-unlinked-m/x.ipynb"),
+        (BLACKBOARD, "HW3_li_two_attempt_2027-02-12-10-00-00_x.ipynb"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_platforms_number_or_ending_is_not_enough(collect, course, roster, name):
     assert "NOT PLACED" in collect({name: b""}, roster, status=1) and handed_in(course) == {}
@@ -132,6 +133,7 @@ def test_a_file_that_is_placed_anew_leaves_its_first_owner_without_a_grade(colle
     files = {"work.ipynb": notebook_bytes({})}
     collect(files, CLASS, "--place", "work.ipynb", "lee")
     run(*GRADE)
+    run("feedback", NAME)
     assert "lee: the earlier files" in collect(files, None, "--place", "work.ipynb", "alee")
     run(*GRADE)
     assert "no longer in submitted/: lee" in run("export")
@@ -140,6 +142,7 @@ def test_a_file_that_is_placed_anew_leaves_its_first_owner_without_a_grade(colle
         ("0.0", "graded"),
     )
     assert (course / "superseded" / "lee" / NAME / "1" / "work.ipynb").is_file()
+    assert not list(course.glob(f"[af]*/lee/{NAME}")), "nor with its graded copy or feedback"
 
 
 def test_namesakes_on_brightspace_are_told_apart_once_for_the_term(collect, course):

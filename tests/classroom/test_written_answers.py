@@ -74,6 +74,9 @@ SEEN = {
     "continued": with_cell(v4.new_markdown_cell(PROSE), answers={"written": "See below."}),
     "cell-deleted": edited(replacing_the_answer_cell),
     "in-the-question": edited(inside_the_question),
+    "far-above": with_cell(v4.new_markdown_cell(PROSE), 1),
+    "in-the-last-test": edited(lambda it: it[-3].update(source=f"{it[-3].source}\n# {PROSE}")),
+    "readme": edited(len) | {"README.md": PROSE.encode()},
     "no-metadata": edited(without_metadata),
 }
 BLANK = {
@@ -81,10 +84,12 @@ BLANK = {
     "empty-cells": edited(lambda it: it.extend([v4.new_markdown_cell(" "), v4.new_code_cell()])),
     "scratch-code": with_cell(v4.new_code_cell("np.sqrt(2 * 24 * np.log(2))")),
     "earlier-task": with_cell(v4.new_code_cell("x = 1  # try the shell in two dimensions"), -2),
-    "readme": edited(len) | {"README.md": b"# Starter", "data.csv": b"1"},
+    "code-and-data": edited(len) | {"mine.py": b"", "data.csv": b"1"},
 }
 FILES = {
     "document": edited(len) | {"answer 7.pdf": b"%PDF"},
+    "second-notebook": edited(len) | {"7.ipynb": json.dumps(v4.new_notebook()).encode()},
+    "chinese": edited(lambda it: it[-2].update(source=it[-2].source + "半径最大5.77，故为0。")),
     "photograph": edited(len) | {"IMG 1.png": picture(0.1)},
 }
 REFERENCES = """\

@@ -56,14 +56,14 @@ def unpack(entries: list[Entry], limits: Limits, *, may_set_time: bool = False) 
     """
     _require_acceptable(entries, limits)
     stamps = [it for it in without_wrapper(entries) if it.name.lower() == TIMESTAMP_FILE]
-    files = {TIMESTAMP_FILE: _content(stamps[0])} if may_set_time and stamps else {}
+    files = {TIMESTAMP_FILE: content(stamps[0])} if may_set_time and stamps else {}
     opened = []
     for entry in (it for it in entries if not files or it.read is not stamps[0].read):
         is_zip = entry.name.lower().endswith(".zip")
         opened += without_wrapper(_in_own_zip(entry)) if is_zip else [entry]
         _require_acceptable(opened, limits)
     for entry in without_wrapper(opened):
-        name, data = "/".join(map(safe_file_name, entry.parts)), _content(entry)
+        name, data = "/".join(map(safe_file_name, entry.parts)), content(entry)
         if _lacks_its_ending(name, data):
             name += ".ipynb"
         while name.casefold() in map(str.casefold, [TIMESTAMP_FILE, *files]):
@@ -76,7 +76,7 @@ def digest(entry: Entry) -> str:
     """Tells a file from another of the same name."""
     if entry.size <= _LARGEST_DIGESTED:
         with suppress(Refused):
-            return hashlib.sha256(_content(entry)).hexdigest()[:16]
+            return hashlib.sha256(content(entry)).hexdigest()[:16]
     return str(entry.size)
 
 
@@ -155,12 +155,12 @@ def _member(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> bytes:
 
 def _in_own_zip(entry: Entry) -> list[Entry]:
     try:
-        return _in_zip(zipfile.ZipFile(io.BytesIO(_content(entry))))
+        return _in_zip(zipfile.ZipFile(io.BytesIO(content(entry))))
     except (zipfile.BadZipFile, ValueError, NotImplementedError):
         raise Refused(f"{entry.name} is not a zip file, or is cut short") from None
 
 
-def _content(entry: Entry) -> bytes:
+def content(entry: Entry) -> bytes:
     try:
         return entry.read()
     except Exception as error:  # each kind of compression has errors of its own

@@ -9,7 +9,7 @@ from course_lib.classroom.collect import archives, placements
 from course_lib.classroom.collect.archives import Entry
 from course_lib.classroom.collect.attempts import latest_attempt
 from course_lib.classroom.collect.owners import Owner, Owners
-from course_lib.classroom.collect.storing import OLDER, Store
+from course_lib.classroom.collect.storing import OLDER, REPLACED, Store
 from course_lib.classroom.collect.summary import Collection
 from course_lib.classroom.collect.uploads import Sorter, Upload
 from course_lib.classroom.deadlines import as_utc, read_deadlines
@@ -30,6 +30,7 @@ def collect(
     download: Path,
     groups: Path | None = None,
     place: Sequence[tuple[str, str]] = (),
+    force: bool = False,
 ) -> Collection:
     course.require_assignment(assignment)
     roster = enrolled(course)
@@ -39,7 +40,7 @@ def collect(
     with archives.open_download(download) as entries:
         if not entries:
             raise CourseError(f"{download.name} holds no files")
-        return _Collector(course, assignment, roster, download).collect(entries, place)
+        return _Collector(course, assignment, roster, download, force).collect(entries, place)
 
 
 def enrolled(course: Course) -> Roster:
@@ -51,9 +52,11 @@ def enrolled(course: Course) -> Roster:
 
 
 class _Collector:
-    def __init__(self, course: Course, assignment: str, roster: Roster, download: Path) -> None:
+    def __init__(
+        self, course: Course, assignment: str, roster: Roster, download: Path, force: bool
+    ) -> None:
         self._course, self._assignment, self._roster = course, assignment, roster
-        self._download = download
+        self._download, self._force = download, force
         self._deadlines = read_deadlines(course.root, course.known_assignments())
         self._limits = SandboxedExecute(config=course.config).limits
         self._store = Store(course, assignment, self._deadlines)
@@ -66,13 +69,16 @@ class _Collector:
         uploads = self._sort([it for it in entries if it not in strays])
         placements.remember(place, uploads, self._owners, roster, assignment)
         placements.apply(uploads, self._owners, roster, assignment)
+        by_owner = self._by_owner(uploads)
         roster.write(self._course.root)
-        for owner, theirs in self._by_owner(uploads).items():
+        self._store.withdraw_misplaced({it.key: it.owner for it in uploads if it.owner})
+        for owner, theirs in by_owner.items():
             try:
                 self._place(owner, theirs)
             except (Refused, OSError) as problem:
                 result.unplaced |= {it.name: str(problem) for it in theirs}
                 result.placeable += [it.name for it in theirs if len(theirs) > 1]
+        roster.write(self._course.root)  # with the choices between rivals
         for upload in (it for it in uploads if not it.owner and any(f.file for f, _ in it.files)):
             result.unplaced[upload.name] = upload.problem
             result.placeable.append(upload.name)
@@ -99,7 +105,15 @@ class _Collector:
         """A group stays as it was collected, when a later roster has the next assignment's."""
         people = self._roster.people
         collected = {it.group: it.members for it in self._store.receipts.values() if it.group}
-        groups = by_group({it.id: it.group for it in people.values()}) | collected
+        listed = by_group({it.id: it.group for it in people.values()})
+        self._result.notes += [
+            f"{name} keeps the members that it was collected with, though the roster now has "
+            f"{', '.join(listed[name])}. To change them, give that file with --groups"
+            for name, members in collected.items()
+            if listed.get(name, members) != members
+            and not self._roster.choices(self._assignment).groups
+        ]
+        groups = listed | collected
         return {name: [it for it in members if it in people] for name, members in groups.items()}
 
     def _moodle_teams(self, uploads: list[Upload]) -> dict[str, list[str]]:
@@ -144,14 +158,21 @@ class _Collector:
 
     def _place(self, owner: Owner, uploads: list[Upload]) -> None:
         result, who = self._result, self._owners.describe(owner)
-        receipt, files = latest_attempt(uploads, len(owner.members) > 1, self._limits)
+        attempt = latest_attempt(
+            owner, uploads, self._roster.choices(self._assignment), self._limits
+        )
+        receipt, files = attempt.receipt, attempt.files(self._limits)
         if receipt.platform == "moodle" and not receipt.local_time:
             rows = [self._rows[it] for it in owner.members if it in self._rows]
             receipt.local_time = max((it.local_time for it in rows), default="")
             receipt.is_late = bool(rows) and all(it.is_late for it in rows)
-        result.placed.append(self._store.put(owner, receipt, files))
+        force = self._force or any(it.is_requested for it in uploads)
+        result.placed.append(self._store.put(owner, receipt, files, force))
         if result.placed[-1] == OLDER:
+            result.older.append(who)
             return
+        result.replaced += [who] * (result.placed[-1] == REPLACED)
+        result.notes += [f"{who}: {it} was left out" for it in attempt.left_out]
         result.groups += [who] * (len(owner.members) > 1)
         result.by_hand += [f"{it.name}: {who}" for it in uploads if it.is_placed_by_hand]
         result.without_notebook += [who] * (not any(map(is_notebook_name, files)))

@@ -104,7 +104,11 @@ def _on_blackboard(label: Label, owners: Owners) -> Owner:
     if groups:
         label.receipt.title = groups[0][1]
     elif len(people) == 1:
-        person, label.receipt.title, label.receipt.platform_id = people[0]
+        person, title, login = people[0]
+        last = title.rpartition("_")[2]
+        if not label.receipt.title and "_" in title and " " not in last and not is_filler(last):
+            raise Refused(f"it may be {person}, or somebody whose username is {last}_{login}")
+        label.receipt.title, label.receipt.platform_id = title, login
         label.receipt.account_of = person.id
     return owner
 

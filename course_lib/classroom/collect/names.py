@@ -67,7 +67,8 @@ def _moodle(name: str) -> Label | None:
         return None
     receipt = Receipt("moodle", match["user"] or "")
     receipt.return_as = f"{match['start']}file_" if match["user"] else ""
-    return Label(match["name"], match["rest"] if match["kind"] == "file" else "", receipt)
+    is_students = match["kind"] in ("file", "onlinetext")
+    return Label(match["name"], match["rest"] * is_students, receipt)
 
 
 def _blackboard(name: str) -> Label | None:

@@ -9,6 +9,7 @@ from course_lib.classroom.collect.uploads import Upload
 from course_lib.classroom.roster.people import Roster
 
 _LASTING_ACCOUNTS = ("canvas:", "brightspace:", "github:")  # the same in every assignment
+_GROUP = "group:"  # a placement by a group's name follows its members
 
 
 def remember(
@@ -20,7 +21,7 @@ def remember(
 ) -> None:
     for name, whose in requests:
         upload, members = _upload_called(name, uploads), _members(whose, owners)
-        roster.choices(assignment).placements[upload.key] = members
+        roster.choices(assignment).placements[upload.key], upload.is_requested = members, True
         is_anonymous = upload.key.startswith("canvas::")
         is_account = upload.key.startswith(_LASTING_ACCOUNTS) and not is_anonymous
         if is_account and upload.owner is None and len(members) == 1:
@@ -32,6 +33,13 @@ def apply(uploads: list[Upload], owners: Owners, roster: Roster, assignment: str
         members = roster.choices(assignment).placements.get(upload.key)
         if members is None and upload.owner is None and upload.key in roster.accounts:
             members = [roster.accounts[upload.key]]
+        groups = [
+            group
+            for it in members or []
+            if it.startswith(_GROUP)
+            for group in owners.groups_called(it.removeprefix(_GROUP))
+        ]
+        members = list(groups[0].members) if groups else members
         if not members or not owners.people.keys() >= set(members):
             continue
         owner = Owner.of(members) if len(members) > 1 else owners.of(owners.people[members[0]])
@@ -60,7 +68,7 @@ def _upload_called(name: str, uploads: list[Upload]) -> Upload:
 def _members(whose: str, owners: Owners) -> list[str]:
     groups = owners.groups_called(whose) if whose not in owners.people else []
     if len(groups) == 1:
-        return list(groups[0].members)
+        return [_GROUP + groups[0].group]
     members = []
     for key in (it.strip() for it in whose.split(",")):
         found = [it.id for it in owners.people.values() if key.casefold() in it.identifiers()]

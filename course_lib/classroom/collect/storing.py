@@ -1,6 +1,7 @@
 """Write a submission under `submitted/`. Whatever it replaces is kept in `superseded/`."""
 
 import itertools
+import shutil
 import tempfile
 from pathlib import Path
 
@@ -9,9 +10,11 @@ from course_lib.classroom.deadlines import Deadlines
 from course_lib.classroom.folder import Course
 from course_lib.classroom.receipts import RECEIPT_FILE, Receipt
 from course_lib.classroom.timestamps import TIMESTAMP_FILE
+from course_lib.sandbox import submission
+from course_lib.sandbox.submission import Refused
 
 SUPERSEDED = "superseded"
-OLDER = "older than what is here"
+NEW, UNCHANGED, REPLACED, OLDER = "new", "unchanged", "replaced", "older than what is here"
 
 
 class Store:
@@ -22,22 +25,36 @@ class Store:
         self.receipts = course.receipts(assignment)
         self.notes: list[str] = []
 
-    def put(self, owner: Owner, receipt: Receipt, files: dict[str, bytes]) -> str:
-        """Return what became of it."""
+    def withdraw_misplaced(self, owners: dict[str, Owner]) -> None:
+        """Nobody keeps an upload that has turned out to be another's."""
+        for student, held in list(self.receipts.items()):
+            if any(it in owners and student not in owners[it].members for it in held.uploads):
+                self._withdraw(student)
+
+    def put(self, owner: Owner, receipt: Receipt, files: dict[str, bytes], force: bool) -> str:
+        """Return what became of it. With `force`, it replaces whatever is here."""
         if len(owner.members) > 1:
             receipt.group, receipt.members = owner.group, list(owner.members)
-        holder = self._holder(owner, receipt)
+        holder, digest = (
+            self._holder(owner, receipt),
+            submission.digest(dict(sorted(files.items()))),
+        )
         before = self.receipts.get(holder, Receipt())
-        if _is_older(receipt, before):
+        receipt.digests = [*(it for it in before.digests if it != digest), digest]
+        if not force and _is_from_another_account(receipt, before):
+            raise Refused(
+                f"{holder} has handed in from another account. If both are theirs, use --place"
+            )
+        if not force and _is_older(receipt, before):
             return OLDER
         if time := self._deadlines.in_utc(receipt.local_time):
-            files = files | {TIMESTAMP_FILE: f"{time} UTC".encode()}
-        outcome = self._write(holder, receipt, files, before)
+            receipt.stamp = f"{time} UTC"
+            files = files | {TIMESTAMP_FILE: receipt.stamp.encode()}
+        outcome = self._write(holder, receipt, files, before, force)
         self.receipts[holder] = receipt
-        if set(before.members) - set(owner.members) and outcome == "unchanged":
-            gone = ", ".join(sorted(set(before.members) - set(owner.members)))
-            self.notes.append(f"{gone}: no longer credited with the work of {holder}'s group")
-        self._withdraw_others(holder, owner, receipt)
+        if gone := sorted(set(before.members) - set(owner.members)):
+            self.notes.append(f"{', '.join(gone)}: no longer credited with {holder}'s work")
+        self._credit_members(holder, owner)
         return outcome
 
     def _holder(self, owner: Owner, receipt: Receipt) -> str:
@@ -51,34 +68,37 @@ class Store:
 
         return max(owner.members, key=rank)
 
-    def _withdraw_others(self, holder: str, owner: Owner, receipt: Receipt) -> None:
-        """Nobody keeps a file that has turned out to be another's, or a place in a former group."""
-        for student, held in list(self.receipts.items()):
-            if student == holder:
-                continue
+    def _credit_members(self, holder: str, owner: Owner) -> None:
+        """They give up what was collected for them before, and their place in a former group."""
+        for student, held in [it for it in self.receipts.items() if it[0] != holder]:
             if student in owner.members and not held.platform:
-                self.notes.append(
-                    f"{student}: is graded on their own folder, and not with the group"
-                )
-            elif student in owner.members or set(held.uploads) & set(receipt.uploads):
-                self._supersede(student)
-                del self.receipts[student]
-                self.notes.append(f"{student}: the earlier files were moved to {SUPERSEDED}/")
+                self.notes.append(f"{student}: is graded on their own folder, not with the group")
+            elif student in owner.members:
+                self._withdraw(student)
             elif set(held.members) & set(owner.members):
                 held.members = [it for it in held.members if it not in owner.members]
                 held.write(self._folder(student))
 
     def _write(
-        self, student: str, receipt: Receipt, files: dict[str, bytes], before: Receipt
+        self, student: str, receipt: Receipt, files: dict[str, bytes], before: Receipt, force: bool
     ) -> str:
-        folder, outcome = self._folder(student), "new"
+        folder, outcome = self._folder(student), NEW
         if folder.exists():
             old = _contents(folder)
-            if TIMESTAMP_FILE not in files and _attempt_of(before) == _attempt_of(receipt):
-                old.pop(TIMESTAMP_FILE, None)  # the instructor's own
-            if old == files:
+            own_time = old.pop(TIMESTAMP_FILE, None) if TIMESTAMP_FILE not in files else None
+            is_same_attempt = _attempt_of(before) == _attempt_of(receipt)
+            is_same_upload = is_same_attempt and before.digests[-1:] == receipt.digests[-1:]
+            if old == files and (is_same_attempt or not own_time):
                 receipt.write(folder)
-                return "unchanged"
+                return UNCHANGED
+            if is_same_upload and not force:
+                receipt.stamp = before.stamp
+                receipt.write(folder)
+                if old != files | {TIMESTAMP_FILE: before.stamp.encode()}:
+                    self.notes.append(f"{student}: your changes in submitted/ were kept")
+                return UNCHANGED
+            if own_time and own_time != before.stamp.encode():
+                self.notes.append(f"{student}: your {TIMESTAMP_FILE} went with the earlier files")
         with tempfile.TemporaryDirectory(dir=self._course.root, prefix=".collecting-") as scratch:
             staged = Path(scratch, "attempt")
             staged.mkdir()
@@ -88,29 +108,47 @@ class Store:
             receipt.write(staged)
             if folder.exists():
                 self._supersede(student)
-                outcome = f"replaced (the earlier files are in {SUPERSEDED}/)"
+                outcome = REPLACED
             folder.parent.mkdir(parents=True, exist_ok=True)
             staged.rename(folder)
         return outcome
 
-    def _supersede(self, student: str) -> None:
+    def _withdraw(self, student: str) -> None:
+        """The graded copy and the feedback go too, or they would be taken for this student's."""
+        kept, course = self._supersede(student), self._course
+        for name, path in {
+            "autograded": course.graded_path,
+            "feedback": course.feedback_path,
+        }.items():
+            if (folder := path(student, self._assignment).parent).is_dir():
+                shutil.move(folder, kept / f".{name}")
+        del self.receipts[student]
+        self.notes.append(f"{student}: the earlier files were moved to {SUPERSEDED}/")
+
+    def _supersede(self, student: str) -> Path:
         kept = self._course.root / SUPERSEDED / student / self._assignment
         kept.mkdir(parents=True, exist_ok=True)
         free = next(kept / str(n) for n in itertools.count(1) if not (kept / str(n)).exists())
-        self._folder(student).rename(free)
+        return self._folder(student).rename(free)
 
     def _folder(self, student: str) -> Path:
         return self._course.submitted(student, self._assignment)
 
 
+def _is_from_another_account(receipt: Receipt, before: Receipt) -> bool:
+    """It may be a namesake who is not on the roster yet."""
+    ids = {receipt.platform_id, before.platform_id} - {""}
+    is_alone = not receipt.members and not before.members
+    return is_alone and before.platform == receipt.platform and len(ids) == 2
+
+
 def _is_older(receipt: Receipt, before: Receipt) -> bool:
-    """Only attempts of one account or group are compared, so that a correction is never older."""
-    is_same_owner = (
-        before.platform_id == receipt.platform_id or before.members == receipt.members != []
-    )
-    return (
-        before.platform == receipt.platform and is_same_owner and before.attempt > receipt.attempt
-    )
+    """By the platform's count of attempts, or as a version that has been replaced before."""
+    if before.platform != receipt.platform or before.attempt < receipt.attempt:
+        return False
+    is_same_owner = before.members == receipt.members
+    was_replaced = receipt.digests[-1] in before.digests[:-1]
+    return was_replaced or (is_same_owner and before.attempt > receipt.attempt)
 
 
 def _attempt_of(receipt: Receipt) -> tuple[object, ...]:

@@ -19,6 +19,8 @@ class Collection:
     groups: list[str] = field(default_factory=list)
     by_hand: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    replaced: list[str] = field(default_factory=list)
+    older: list[str] = field(default_factory=list)
     late: list[str] = field(default_factory=list)
     undated: list[str] = field(default_factory=list)
     without_notebook: list[str] = field(default_factory=list)
@@ -29,6 +31,8 @@ class Collection:
             "Groups, each graded once for all its members:": self.groups,
             "Placed as you said:": self.by_hand,
             "Worth a look:": self.notes,
+            "Replaced, with the earlier files kept in superseded/:": self.replaced,
+            "Older than what is here. To take them all the same, add --force:": self.older,
             "Late:": self.late,
             "No time is known, so these count as on time:": self.undated,
             "Handed in without a notebook:": self.without_notebook,

@@ -29,6 +29,7 @@ class Upload:
     owner: Owner | None = None
     problem: str = ""  # why it has no owner
     is_placed_by_hand: bool = False
+    is_requested: bool = False  # by `--place` in this very command
 
     @property
     def name(self) -> str:
@@ -135,7 +136,7 @@ class Sorter:
     def _folder_or_contents(
         self, folder: Upload, inner: list[Upload], holds_all: bool
     ) -> list[Upload]:
-        works = [it for it in inner if _may_be_a_notebook(it.name)]
+        works = [it for it in inner if may_be_a_notebook(it.name)]
         named = list(dict.fromkeys(it.owner for it in works if it.owner))
         if folder.owner is None:
             return inner if named or (holds_all and len(works) > 1) else [folder]
@@ -168,6 +169,6 @@ def _not_named_as(platform: str, entries: list[Entry]) -> list[Upload]:
     return [replace(_plain_upload(it, 0, 0), problem=problem) for it in children]
 
 
-def _may_be_a_notebook(name: str) -> bool:
+def may_be_a_notebook(name: str) -> bool:
     """Colab saves one without an ending."""
     return is_notebook_name(name) or name.lower().endswith(".zip") or "." not in name[-6:]

@@ -67,13 +67,12 @@ def write_report(course: Course, assignment: str, out: Path, book_url: str) -> N
             elif standing.status == status.MISSING:
                 missing.append(standing.person)
             else:
-                why = f" ({standing.why_stale})" * bool(standing.why_stale)
-                reason = (
-                    f"it is not graded as it now stands{why}: see `mc-course grade {assignment}`"
-                )
+                why = standing.why_stale and f"{standing.why_stale}. {standing.cure}"
+                why = why or f"see `mc-course grade {assignment}`"
+                reason = f"it is not graded as it now stands: {why}"
                 found.to_look_at.append((standing, [reason]))
     if not found.graded:
-        raise nothing_graded(assignment)
+        raise nothing_graded(assignment, [it for it, _ in found.to_look_at])
     scores, full = [it.raw_score for it in found.graded], found.graded[0].full_marks
     mistakes = [
         (task, Counter(theirs.values()).most_common(1)[0][0], list(theirs))

@@ -10,12 +10,13 @@ from nbgrader.api import Gradebook
 
 from course_lib._errors import CourseError
 from course_lib._text import printable
-from course_lib.classroom.folder import Course
+from course_lib.classroom.folder import NOTES, Course
 from course_lib.classroom.lateness import ApplyDeadlines
 from course_lib.classroom.preprocessors import inputs_of
 from course_lib.classroom.receipts import Receipt
 from course_lib.classroom.roster.merging import class_list
 from course_lib.classroom.roster.people import Person
+from course_lib.classroom.roster.worksheets import change_in_worksheet, worksheet_of
 from course_lib.sandbox.submission import Refused
 
 GRADED, UNMARKED, NOT_GRADED, MISSING = "graded", "waiting for a mark", "not graded", "missing"
@@ -30,6 +31,8 @@ class Standing:
     status: str
     holder: str = ""  # in whose name the submission is graded: the student, or one of their group
     why_stale: str = ""  # why a score in the gradebook no longer holds
+    cure: str = ""
+    has_old_mark: bool = False  # one that was given before the answer or its points changed
     is_by_this_library: bool = True
     raw_score: float = 0
     penalty: float = 0
@@ -43,7 +46,8 @@ class Standing:
 
     def has_score(self, partial: bool) -> bool:
         """With `partial`, an answer that nobody has marked yet counts for nothing."""
-        return self.status == GRADED or (partial and self.status == UNMARKED)
+        is_countable = partial and self.status == UNMARKED and not self.has_old_mark
+        return self.status == GRADED or is_countable
 
 
 def standings(
@@ -54,7 +58,10 @@ def standings(
     policy.require_known_students(gradebook)
     entry = gradebook.find_assignment(assignment)
     recorded = {it.student_id: it for it in entry.submissions}
-    receipts, people = course.receipts(assignment), class_list(course, gradebook).people
+    receipts, roster = course.receipts(assignment), class_list(course, gradebook)
+    people, is_timed = roster.people, assignment in policy.deadlines.due
+    worksheet = roster.worksheets().get(worksheet_of(course, roster, assignment), {})
+    rows = {student: row for student, (_, row) in worksheet.items()}
     holders = {member: key for key, it in receipts.items() for member in it.members}
     holders |= {key: key for key in receipts}
     excluded = course.directory.student_id_exclude.split(",")
@@ -68,16 +75,30 @@ def standings(
             person, assignment, entry.max_score, receipts[holder], NOT_GRADED, holder
         )
         notebook = course.graded(holder, assignment) if holder in recorded else None
-        if notebook is None or (why_stale := inputs.change_since(notebook, holder)):
-            yield replace(standing, why_stale=why_stale) if notebook else standing, None
+        if notebook is None:
+            yield standing, None
             continue
-        record = recorded[holder]
+        if why := change_in_worksheet(roster, assignment, standing.receipt, rows, is_timed):
+            cure = f"Download the submissions, and run: mc-course collect {assignment} ZIP"
+            yield replace(standing, why_stale=why, cure=cure), None
+            continue
+        record, cure = recorded[holder], f"Run: mc-course grade {assignment}"
+        if why := inputs.change_since(notebook, holder):
+            yield replace(standing, why_stale=why, cure=cure), None
+            continue
         try:
             standing.lateness = policy.settle(record)
         except Refused as problem:
-            yield replace(standing, why_stale=str(problem)), None
+            yield replace(standing, why_stale=str(problem), cure=cure), None
             continue
         standing.status = UNMARKED if record.needs_manual_grade else GRADED
+        if standing.status == UNMARKED and (
+            queried := notebook.metadata.get(NOTES, {}).get("queried")
+        ):
+            grades = (grade for it in record.notebooks for grade in it.grades)
+            standing.has_old_mark = any(
+                it.needs_manual_grade and it.name in queried for it in grades
+            )
         standing.is_by_this_library = inputs.is_by_this_library(notebook)
         standing.raw_score = record.score
         standing.due, standing.timestamp = record.duedate, record.timestamp
@@ -86,10 +107,9 @@ def standings(
     gradebook.db.commit()
 
 
-def nothing_graded(assignment: str) -> CourseError:
-    return CourseError(
-        f"nothing is graded as it now stands. First run: mc-course grade {assignment}"
-    )
+def nothing_graded(assignment: str, everyone: Iterable[Standing]) -> CourseError:
+    advice = staleness_notes(assignment, everyone) or [f"First run: mc-course grade {assignment}"]
+    return CourseError("\n".join(["nothing is graded as it now stands.", *advice]))
 
 
 def staleness_notes(assignment: str, everyone: Iterable[Standing]) -> list[str]:
@@ -97,14 +117,14 @@ def staleness_notes(assignment: str, everyone: Iterable[Standing]) -> list[str]:
     reasons, earlier = defaultdict(list), 0
     for it in everyone:
         if it.why_stale:
-            reasons[it.why_stale, it.status].append(it.person.id)
+            reasons[it.why_stale, it.cure].append(it.person.id)
+        elif it.has_old_mark:
+            why = "an answer or its points have changed since it was marked"
+            reasons[why, "Mark it again in Formgrader."].append(it.person.id)
         earlier += not it.is_by_this_library
-    cure = {NOT_GRADED: f" Run: mc-course grade {assignment}", MISSING: ""}
     notes = [
-        printable(
-            f"{assignment}: OUT OF DATE and left out, as {why}: {', '.join(ids)}.{cure[status]}"
-        )
-        for (why, status), ids in reasons.items()
+        printable(f"{assignment}: OUT OF DATE and left out, as {why}: {', '.join(ids)}. {cure}")
+        for (why, cure), ids in reasons.items()
     ]
     if earlier:
         notes.append(

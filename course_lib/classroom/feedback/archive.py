@@ -31,8 +31,10 @@ def write_feedback(course: Course, assignment: str, out: Path, book_url: str = "
         everyone = [it for it, _ in status.standings(course, gradebook, assignment)]
         worksheet = worksheet_of(course, class_list(course, gradebook), assignment)
     graded = [it for it in everyone if it.has_score(partial=True)]
+    for left_out in (it for it in everyone if not it.has_score(partial=True)):
+        course.feedback_path(left_out.person.id, assignment).unlink(missing_ok=True)
     if not graded:
-        raise nothing_graded(assignment)
+        raise nothing_graded(assignment, everyone)
     course.config.Book.url = book_url
     converter = _Converter(course, assignment, sorted({it.holder for it in graded}))
     try:

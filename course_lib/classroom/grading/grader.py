@@ -148,7 +148,6 @@ class ClassGrader(Autograde):
     def _save(self, job: _Job, ledger: Ledger) -> Outcome:
         for i, cell in enumerate(job.notebook.cells):
             self._limit_output.preprocess_cell(cell, {}, i)
-        text = nbformat.v4.writes(job.notebook)
         ledger.record(job.notebook, job.student, job.previous)
         path = self._course.graded_path(job.student, self._assignment)
         with replacing(path) as partial:
@@ -158,7 +157,7 @@ class ClassGrader(Autograde):
                 if not any(fnmatch(Path(name).name.lower(), it) for it in self.coursedir.ignore):
                     (path.parent / name).parent.mkdir(parents=True, exist_ok=True)
                     (path.parent / name).write_bytes(data)
-            partial.write_text(text, encoding="utf-8")
+            partial.write_text(nbformat.v4.writes(job.notebook), encoding="utf-8")
         self.set_permissions(self._assignment, job.student)
         return ledger.outcome(GRADED, job.notebook, job.student)
 

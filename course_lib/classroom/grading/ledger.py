@@ -70,10 +70,16 @@ class Ledger:
         self._save.notebook_id = self._save.assignment_id = self._save.student_id = ""
         for i, cell in enumerate(notebook.cells):
             self._save.preprocess_cell(cell, {}, i)
+        queried = set(previous.metadata.get(NOTES, {}).get("queried", []) if previous else [])
         for name, (old_score, was_queried) in marked.items():
             grade = entries.grades[name]
             if previous and _is_same(name, previous, notebook, grade.auto_score == old_score):
                 grade.needs_manual_grade = was_queried
+            else:
+                queried.add(name)
+        notebook.metadata[NOTES]["queried"] = sorted(
+            it for it in queried if entries.grades[it].needs_manual_grade
+        )
         self._db.commit()
 
     def agrees_with(self, notebook: NotebookNode, student: str) -> bool:

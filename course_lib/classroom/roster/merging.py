@@ -88,8 +88,9 @@ class Index:
 
     def find(self, row: Person, line: int) -> Person | None:
         has_id = any(getattr(row, name) for name in IDENTIFIERS)
-        keys = [key for key in _keys(row) if key[0] != ("moodle" if has_id else "id")]
-        matches = {it for key in keys for it in self._ids[key]}
+        keys = [key for key in _keys(row) if has_id or key[0] != "id"]
+        matches = {it for key in keys if key[0] != "moodle" for it in self._ids[key]}
+        matches = matches or {it for key in keys for it in self._ids[key]}
         if not matches and not has_id:
             matches = {it.id for it in self._people.values() if it.is_called(row.name)}
         if len(matches) > 1:
@@ -99,11 +100,13 @@ class Index:
 
 def _merge(listing: Listing, roster: Roster) -> list[str]:
     index, lines = Index(roster), dict[str, int]()
+    has_groups = any(it.group for it in listing.people.values())
     for line, person in _distinct(listing).items():
         person.id = safe_id(_preferred_id(person, listing.platform, line))
         if known := index.find(person, line):
             listing.people[line].id = known.id
-            person = _updated(known, person, listing.platform, line)
+            group = person.group if has_groups else known.group
+            person = replace(_updated(known, person, listing.platform, line), group=group)
         elif person.id in roster.people and person.id.casefold() not in lines:
             raise ValueError(f"line {line} would get the id of {roster.people[person.id]}")
         if (other := lines.setdefault(person.id.casefold(), line)) != line:

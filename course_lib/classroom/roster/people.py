@@ -77,6 +77,7 @@ class Choices:
     worksheet: str = ""
     groups: dict[str, list[str]] = field(default_factory=dict)
     placements: dict[str, list[str]] = field(default_factory=dict)  # upload: students
+    preferred: dict[str, list[str]] = field(default_factory=dict)  # owner: upload, and its rivals
 
 
 @dataclass

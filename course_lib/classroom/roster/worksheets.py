@@ -1,7 +1,8 @@
 """Which of the imported Moodle worksheets is an assignment's own. Its ids fit no other."""
 
 from course_lib.classroom.folder import Course
-from course_lib.classroom.roster.people import Roster
+from course_lib.classroom.receipts import Receipt
+from course_lib.classroom.roster.people import Participation, Roster
 
 
 def worksheet_of(course: Course, roster: Roster, assignment: str) -> str:
@@ -36,3 +37,23 @@ def _shown_by_receipts(course: Course, roster: Roster, assignment: str) -> set[s
             row = person.participations.get(receipt.platform_id)
             found.add(row.worksheet if row else "")
     return found
+
+
+def change_in_worksheet(
+    roster: Roster,
+    assignment: str,
+    receipt: Receipt,
+    rows: dict[str, Participation],
+    is_timed: bool,
+) -> str:
+    """How the worksheet's `rows` disagree with a submission that was collected, if they do."""
+    theirs = [rows[it] for it in receipt.members or [receipt.account_of] if it in rows]
+    if receipt.platform != "moodle" or not theirs:
+        return ""
+    members = sorted(key for key, row in rows.items() if row.group == receipt.group)
+    if receipt.group and not roster.choices(assignment).groups and members != receipt.members:
+        return "Moodle's worksheet now gives the group other members"
+    times = {it.local_time for it in theirs} - {""}
+    if times and receipt.local_time not in times and (receipt.local_time or is_timed):
+        return "Moodle's worksheet gives another time than was collected"
+    return ""
