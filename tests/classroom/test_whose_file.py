@@ -129,6 +129,18 @@ def test_the_command_that_is_printed_places_a_file_and_is_remembered(collect, ru
     assert "NOT PLACED" in another and owners(course)[b"1"] == "alee"
 
 
+def test_the_next_folder_of_the_same_name_may_be_anybodys(collect, course):
+    collect({f"{NAME}/x.ipynb": b"1"}, CLASS, "--place", NAME, "lee")
+    assert "NOT PLACED" in collect({f"{NAME}/x.ipynb": b"2"}, None, status=1)
+    collect({f"{NAME}/x.ipynb": b"2"}, None, "--place", NAME, "alee")
+    assert owners(course) == {b"1": "lee", b"2": "alee"}
+
+
+def test_an_endlessly_deep_folder_stops_nobody(collect, course):
+    collect({"a/" * 2000 + "x.ipynb": b"1", "s0012.ipynb": b"2"}, CLASS)
+    assert owners(course) == {b"2": "s0012"}
+
+
 def test_a_file_that_is_placed_anew_leaves_its_first_owner_without_a_grade(collect, run, course):
     files = {"work.ipynb": notebook_bytes({})}
     collect(files, CLASS, "--place", "work.ipynb", "lee")

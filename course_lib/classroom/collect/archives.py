@@ -5,7 +5,7 @@ import io
 import re
 import stat
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -72,12 +72,15 @@ def unpack(entries: list[Entry], limits: Limits, *, may_set_time: bool = False) 
     return files
 
 
-def digest(entry: Entry) -> str:
-    """Tells a file from another of the same name."""
-    if entry.size <= _LARGEST_DIGESTED:
-        with suppress(Refused):
-            return hashlib.sha256(content(entry)).hexdigest()[:16]
-    return str(entry.size)
+def digest(entries: Iterable[Entry]) -> str:
+    """Tells files from others of the same names."""
+    digests = []
+    for entry in entries:
+        digests.append(str(entry.size))
+        if entry.size <= _LARGEST_DIGESTED:
+            with suppress(Refused):
+                digests[-1] = hashlib.sha256(content(entry)).hexdigest()
+    return hashlib.sha256(" ".join(sorted(digests)).encode()).hexdigest()[:16]
 
 
 def _lacks_its_ending(name: str, data: bytes) -> bool:

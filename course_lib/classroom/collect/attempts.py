@@ -1,6 +1,5 @@
 """From one owner's uploads to the files that are graded, and their receipt."""
 
-import hashlib
 import re
 from dataclasses import dataclass, field, replace
 
@@ -56,8 +55,7 @@ def _choose(owner: Owner, rivals: list[Upload], choices: Choices, limits: Limits
     first, *others = (list(_latest(it).files(limits).values()) for it in rivals)
     if is_group and all(it == first for it in others):
         return None
-    seen = sorted(it.key + archives.digest(entry) for it in rivals for _, entry in it.files)
-    state = hashlib.sha256(ascii(seen).encode()).hexdigest()[:16]
+    state = archives.digest(entry for it in rivals for _, entry in it.files)
     requested = [it for it in rivals if it.is_requested]
     if len(requested) == 1:
         choices.preferred[key] = [requested[0].key, state]

@@ -17,6 +17,7 @@ from course_lib.classroom.collect.owners import Owner, Owners
 from course_lib.classroom.receipts import Receipt
 from course_lib.sandbox.submission import Refused, is_notebook_name
 
+_DEEPEST = 6  # of the folders whose names are read
 _ENDING = re.compile(
     r"(\.ipynb)?(\.(ipynb|json|txt|zip|py|pdf|png|jpe?g|html|csv|md|docx))?$", re.I
 )
@@ -125,7 +126,9 @@ class Sorter:
             text = name if is_folder else _ENDING.sub("", name, count=1)
             find = self._free_names.owner_of
             upload.identify(partial(find, text, is_folder=is_folder, is_top=depth == top))
-            if not is_folder:
+            if not is_folder or upload.owner is None:
+                _tie_to_content(upload)
+            if not is_folder or depth == _DEEPEST:
                 uploads.append(upload)
                 continue
             holds_all = depth == top and len(children) == 1
@@ -154,19 +157,21 @@ def _by_part(entries: list[Entry], depth: int) -> dict[str, list[Entry]]:
 
 
 def _plain_upload(entries: list[Entry], depth: int, top: int) -> Upload:
-    """A loose file is known by its content too, since the next `hw3.ipynb` may be anybody's."""
-    first = entries[0]
-    key = "plain::" + "/".join(first.parts[top : depth + 1])
-    if len(first.parts) == depth + 1:
-        key += f":{archives.digest(first)}"
+    key = "plain::" + "/".join(entries[0].parts[top : depth + 1])
     files = [(it.parts[depth + 1 :] or it.parts[-1:], it) for it in entries]
     return Upload(key, [(Label("", "/".join(parts), Receipt("plain")), it) for parts, it in files])
+
+
+def _tie_to_content(upload: Upload) -> Upload:
+    """The name alone is no key, since the next `hw3.ipynb` or `hw3/` may be anybody's."""
+    upload.key += f":{archives.digest(entry for _, entry in upload.files)}"
+    return upload
 
 
 def _not_named_as(platform: str, entries: list[Entry]) -> list[Upload]:
     problem = f"it is not named as {names.title_of(platform)} names files"
     children = _by_part(entries, 0).values()
-    return [replace(_plain_upload(it, 0, 0), problem=problem) for it in children]
+    return [replace(_tie_to_content(_plain_upload(it, 0, 0)), problem=problem) for it in children]
 
 
 def may_be_a_notebook(name: str) -> bool:

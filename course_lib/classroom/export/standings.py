@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from nbformat import NotebookNode
-from nbgrader.api import Gradebook
+from nbgrader.api import Gradebook, SubmittedAssignment
 
 from course_lib._errors import CourseError
 from course_lib._text import printable
@@ -92,19 +92,19 @@ def standings(
             yield replace(standing, why_stale=str(problem), cure=cure), None
             continue
         standing.status = UNMARKED if record.needs_manual_grade else GRADED
-        if standing.status == UNMARKED and (
-            queried := notebook.metadata.get(NOTES, {}).get("queried")
-        ):
-            grades = (grade for it in record.notebooks for grade in it.grades)
-            standing.has_old_mark = any(
-                it.needs_manual_grade and it.name in queried for it in grades
-            )
+        standing.has_old_mark = _has_old_mark(record, notebook)
         standing.is_by_this_library = inputs.is_by_this_library(notebook)
         standing.raw_score = record.score
         standing.due, standing.timestamp = record.duedate, record.timestamp
         standing.penalty = sum(it.late_submission_penalty or 0 for it in record.notebooks)
         yield standing, notebook
     gradebook.db.commit()
+
+
+def _has_old_mark(record: SubmittedAssignment, notebook: NotebookNode) -> bool:
+    queried = notebook.metadata.get(NOTES, {}).get("queried", [])
+    grades = (grade for it in record.notebooks if queried for grade in it.grades)
+    return any(it.needs_manual_grade and it.name in queried for it in grades)
 
 
 def nothing_graded(assignment: str, everyone: Iterable[Standing]) -> CourseError:
