@@ -50,18 +50,22 @@ class Inputs:
             found["seed"] = _digest(self.seed(student))
         return found | ({"packages": self._packages} if lacks_package else {})
 
-    def change_since(self, graded: NotebookNode, student: str) -> str:
+    def change_since(
+        self, graded: NotebookNode, student: str, files: submission.Files | None = None
+    ) -> str:
         """Why this notebook's scores no longer hold, if they do not.
 
         An upgrade of the library is no such reason: it must not withdraw a term's grades.
+        `files` are the student's, if the caller has read them already.
         """
         if _scored_cells(graded) != self._cells:
             return "the assignment's points or tests have changed"
         notes = graded.metadata.get(NOTES, {})
         try:
-            now = self.digests(student, self.files(student), "packages" in notes)
+            files = self.files(student) if files is None else files
         except (submission.Refused, FileNotFoundError):
             return _CHANGES["files"]
+        now = self.digests(student, files, "packages" in notes)
         changed = (it for it in _CHANGES if it in now and notes.get(it, now[it]) != now[it])
         return _CHANGES.get(next(changed, ""), "")
 

@@ -1,6 +1,7 @@
 """What is known about a submission besides its files. `collect` keeps it beside the notebook."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
@@ -43,3 +44,9 @@ class Receipt:
             return cls(**{key: type(it)(stored.get(key, it)) for key, it in asdict(cls()).items()})
         except (OSError, ValueError, KeyError, TypeError):
             return cls()
+
+
+def holders_of(receipts: Mapping[str, Receipt]) -> dict[str, str]:
+    """For each student with a submission, whose folder holds it. Their own comes first."""
+    of_groups = {member: holder for holder, it in receipts.items() for member in it.members}
+    return of_groups | {holder: holder for holder in receipts}

@@ -77,7 +77,8 @@ def test_a_term_on_each_platform(course, run, platform):
     assert "Still unmarked: three" in run("feedback", NAME)
     pages = zipfile.ZipFile(course / f"feedback-{NAME}.zip")
     page = pages.read(FEEDBACK_NAMES[platform]).decode()
-    for text in ("Score: 4.0 / 20.0", "Give the bound.", "[transposed_factor]", "image/png"):
+    picture = '"image/png": "' if platform == "canvas" else "data:image/png"
+    for text in ("Score: 4.0 / 20.0", "Give the bound.", "[transposed_factor]", picture):
         assert text in page
 
     output = run("export", "--format", platform)
@@ -87,7 +88,8 @@ def test_a_term_on_each_platform(course, run, platform):
     assert rows_of(exported) == EXPORTS[platform]
     run("export", "--format", platform, "--partial", NAME)
     (added,) = [row for row in rows_of(exported) if row not in EXPORTS[platform]]
-    assert "2.5" in added and "three" in " ".join(added).lower()
+    third = "#three" if platform == "brightspace" else "O'Three"  # its file has no names
+    assert "2.5" in added and third in " ".join(added)
 
 
 def test_a_csv_file_tells_zero_from_no_grade_and_keeps_names_as_text(course, run):

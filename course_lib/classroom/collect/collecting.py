@@ -15,11 +15,11 @@ from course_lib.classroom.collect.uploads import Sorter, Upload
 from course_lib.classroom.deadlines import as_utc, read_deadlines
 from course_lib.classroom.folder import Course
 from course_lib.classroom.preprocessors import SandboxedExecute
-from course_lib.classroom.receipts import Receipt
+from course_lib.classroom.receipts import Receipt, holders_of
 from course_lib.classroom.roster.groups import by_group, read_groups
 from course_lib.classroom.roster.merging import class_list
 from course_lib.classroom.roster.people import Participation, Roster
-from course_lib.classroom.roster.worksheets import how_to_import, worksheet_of
+from course_lib.classroom.roster.worksheets import how_to_import, shown_by, worksheet_of
 from course_lib.classroom.timestamps import TIMESTAMP_FILE, read_timestamp
 from course_lib.sandbox.submission import Refused, is_notebook_name
 
@@ -84,7 +84,7 @@ class _Collector:
             result.placeable.append(upload.name)
         result.unplaced |= {it.name: f"it {it.fault}" for it in strays}
         result.notes += self._store.notes
-        credited = {it for key, held in self._store.receipts.items() for it in [key, *held.members]}
+        credited = set(holders_of(self._store.receipts))
         credited |= {it for upload in uploads if upload.owner for it in upload.owner.members}
         result.missing = [
             str(it) for key, it in sorted(roster.people.items()) if key not in credited
@@ -118,13 +118,7 @@ class _Collector:
 
     def _moodle_teams(self, uploads: list[Upload]) -> dict[str, list[str]]:
         """Only the worksheet of a group assignment names groups."""
-        receipts = [it.files[0][0].receipt for it in uploads]
-        theirs = [
-            self._roster.people[it.account_of].participations.get(it.platform_id)
-            for it in receipts
-            if it.account_of
-        ]
-        shown = {row.worksheet if row else "" for row in theirs}
+        shown = shown_by((it.files[0][0].receipt for it in uploads), self._roster)
         name = max(shown) if shown else worksheet_of(self._course, self._roster, self._assignment)
         worksheets = self._roster.worksheets()
         self._rows = {key: row for key, (_, row) in worksheets.get(name, {}).items()}

@@ -13,7 +13,7 @@ from course_lib._text import printable
 from course_lib.classroom.folder import NOTES, Course
 from course_lib.classroom.lateness import ApplyDeadlines
 from course_lib.classroom.preprocessors import inputs_of
-from course_lib.classroom.receipts import Receipt
+from course_lib.classroom.receipts import Receipt, holders_of
 from course_lib.classroom.roster.merging import class_list
 from course_lib.classroom.roster.people import Person
 from course_lib.classroom.roster.worksheets import change_in_worksheet, worksheet_of
@@ -62,8 +62,7 @@ def standings(
     people, is_timed = roster.people, assignment in policy.deadlines.due
     worksheet = roster.worksheets().get(worksheet_of(course, roster, assignment), {})
     rows = {student: row for student, (_, row) in worksheet.items()}
-    holders = {member: key for key, it in receipts.items() for member in it.members}
-    holders |= {key: key for key in receipts}
+    holders = holders_of(receipts)
     excluded = course.directory.student_id_exclude.split(",")
     for student in sorted((people.keys() | receipts.keys()) - set(excluded)):
         person, holder = people.get(student, Person(student)), holders.get(student)

@@ -32,6 +32,7 @@ from course_lib.classroom.preprocessors import (
     sandbox_for,
     with_notes,
 )
+from course_lib.classroom.receipts import holders_of
 from course_lib.classroom.secret import read_secret
 from course_lib.sandbox import submission
 from course_lib.sandbox.execute import WorkerUnavailable
@@ -60,8 +61,7 @@ def grade_class(
     course.require_assignment(assignment)
     students = course.submitters(assignment)
     if not set(only) <= set(students):  # a group's submission is in one member's name
-        receipts = course.receipts(assignment).items()
-        holders = {it: key for key, held in receipts for it in held.members if it not in students}
+        holders = holders_of(course.receipts(assignment))
         only = [holders.get(it, it) for it in only]
     for student in only or students[:1] or ["STUDENT"]:
         if student not in students:
@@ -133,11 +133,9 @@ class ClassGrader(Autograde):
         inputs, assignment = self._inputs, self._assignment
         files, previous = inputs.files(student), self._course.graded(student, assignment)
         ledger.require_readable_time(student)
-        if previous is not None and not self.force:
-            is_same = inputs.is_by_this_library(previous) and not inputs.change_since(
-                previous, student
-            )
-            if is_same and ledger.agrees_with(previous, student):
+        if previous is not None and not self.force and inputs.is_by_this_library(previous):
+            change = inputs.change_since(previous, student, files)
+            if not change and ledger.agrees_with(previous, student):
                 return ledger.outcome(UNCHANGED, previous, student)
         repaired = submission.choose_notebook(files, assignment, inputs.template, inputs.limits)
         return _Job(student, with_notes(repaired), previous, files)
