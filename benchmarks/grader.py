@@ -18,9 +18,10 @@ import numpy as np
 from scipy import stats
 from tqdm import tqdm
 
-from course_lib.checks import catalog, sequential
+from course_lib.checks import catalog
 from course_lib.checks.runner import run_part
-from course_lib.checks.samples import SampleAnswer, sample_answers
+from course_lib.tasks.sample_answers import SampleAnswer, sample_answers
+from course_lib.testing.exact import sequential
 
 LEVELS = (0.0004, 0.004, 0.05, 0.25, 0.5)
 
@@ -38,15 +39,15 @@ def run_answer(answer: SampleAnswer, seeds: range) -> list[Run]:
     _, task = catalog.find(answer.task)
     function, runs = answer.load(), []
     for seed in seeds:
-        start, p_values, finding = time.process_time(), [], None
+        start, p_values, failure = time.process_time(), [], None
         for part in task.parts:
-            trial, finding = run_part(task, part, function, seed)
+            trial, failure = run_part(task, part, function, seed)
             p_values += trial.p_values
-            if finding is not None:
+            if failure is not None:
                 break
-        mistake = finding.mistake.id if finding and finding.mistake else None
+        mistake = failure.mistake.id if failure and failure.mistake else None
         seconds = time.process_time() - start
-        runs.append(Run(answer, seed, finding is not None, mistake, p_values, seconds))
+        runs.append(Run(answer, seed, failure is not None, mistake, p_values, seconds))
     return runs
 
 

@@ -7,9 +7,17 @@ from importlib import metadata
 from pathlib import Path
 
 # What is not listed counts, so that a new module is covered from the start.
-_NOT_IN_CHAPTERS = ("book/", "classroom/", "cli/", "notebooks/", "sandbox/", "student/")
+_NOT_IN_CHAPTERS: tuple[str, ...] = (
+    "book/",
+    "classroom/",
+    "cli/",
+    "notebooks/",
+    "sandbox/",
+    "student/",
+)
+_NOT_IN_CHAPTERS += ("tasks/",)
 _NOT_IN_SCORES: tuple[str, ...] = ("animations/", "book/", "cli/", "plots/", "student/")
-_NOT_IN_SCORES += ("sandbox/gradescope.py",)
+_NOT_IN_SCORES += ("sandbox/gradescope.py", "classroom/authoring/", "classroom/diagnoses.py")
 _NOT_IN_SCORES += ("classroom/collect/", "classroom/export/", "classroom/roster/")
 _NOT_IN_SCORES += ("classroom/feedback/", "classroom/safe_html.py", "classroom/mathml.py")
 _NOT_IN_SCORES += ("classroom/demo.py", "classroom/synthetic.py", "classroom/grading/summary.py")

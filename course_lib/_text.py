@@ -10,6 +10,11 @@ def printable(text: str) -> str:
     return "".join(it if it.isprintable() else ascii(it)[1:-1] for it in text)
 
 
+def printable_lines(text: str, indent: str = "    ") -> str:
+    """The same, keeping the line breaks. Later lines are indented."""
+    return f"\n{indent}".join(map(printable, text.split("\n")))
+
+
 def folded(text: str) -> str:
     """Letters and digits alone, without case or accents."""
     return "".join(it for it in unicodedata.normalize("NFKD", text.casefold()) if it.isalnum())

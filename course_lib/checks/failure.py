@@ -1,22 +1,18 @@
-"""The error that a failed check raises, and its message."""
+"""The ways in which a check can end badly, and the message that says so."""
 
 import re
 import textwrap
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from course_lib._errors import CourseError
 from course_lib.checks.mistakes import Mistake
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-Plot = Callable[["Axes"], None]
+from course_lib.testing.exact.plots import Plot
 
 
-@dataclass
-class Finding(BaseException):
-    """What a check found wrong.
+@dataclass(eq=False)
+class WrongAnswer(BaseException):
+    """What a judge raises to fail an answer: what it expected, what it saw, and the likely mistake.
 
     It may be raised from a callback inside the student's code, whose `except Exception` must not
     swallow it.
@@ -26,6 +22,39 @@ class Finding(BaseException):
     seen: str
     mistake: Mistake | None = None
     plot: Plot | None = None
+    error: str = ""  # the type of the exception that the answer raised, if it did
+
+    def __post_init__(self) -> None:
+        self.expected, self.seen = str(self.expected), str(self.seen)
+        if not isinstance(self.mistake, Mistake | None):
+            raise TypeError(f"a mistake must be a Mistake(id, advice), got {self.mistake!r}")
+
+
+class TaskError(CourseError):
+    """A fault in a task, and not in the answer to it."""
+
+
+class UnknownTask(TaskError, ValueError):
+    """`check` was called with a task or a part that it cannot run."""
+
+
+class Diagnosis(NamedTuple):
+    """A failure's likely cause. A graded notebook stores it for the report and the feedback."""
+
+    mistake: str  # empty if none was recognised
+    advice: str
+    section: str
+    chapter: str  # empty if the task has none
+
+    @property
+    def link(self) -> str:
+        return section_link(self.chapter, self.section) if self.chapter else ""
+
+    @property
+    def reading(self) -> str:
+        if not self.chapter:
+            return self.section
+        return f'chapter {int(self.chapter[:2])}, "{self.section}"'
 
 
 class CheckFailed(AssertionError):
@@ -36,6 +65,7 @@ class CheckFailed(AssertionError):
     ) -> None:
         super().__init__(message)
         self.task, self.part, self.mistake = task, part, mistake
+        self.diagnosis: Diagnosis | None = None
 
     def _render_traceback_(self) -> list[str]:
         """IPython shows this in place of a traceback through the checker's own code."""
@@ -53,22 +83,6 @@ def layout(headline: str, rows: dict[str, str]) -> str:
         ]
         lines += [f"  {'' if i else label + ':':<10}{piece}" for i, piece in enumerate(wrapped)]
     return "\n".join(lines)
-
-
-class Diagnosis(NamedTuple):
-    mistake: str  # empty if none was recognised
-    advice: str
-    section: str
-    link: str
-
-
-def read_diagnosis(message: str) -> Diagnosis | None:
-    """Take a failure's message apart again. Its link can lead only into the book."""
-    found = re.findall(r"^  (\w+): +(.*(?:\n {12}.*)*)", message, re.MULTILINE)
-    rows = {label: " ".join(text.split()) for label, text in found}
-    read = re.fullmatch(r"(.*): (book/[\w-]+\.html#[\w-]+)", rows.get("Read", ""))
-    likely = re.fullmatch(r"(?:\[(\w+)\] )?(.*)", rows.get("Likely", ""))
-    return Diagnosis(likely[1] or "", likely[2], read[1], read[2]) if read and likely else None
 
 
 def section_link(assignment: str, heading: str) -> str:

@@ -4,16 +4,24 @@ from typing import NamedTuple
 
 
 class Mistake(NamedTuple):
-    """A known way to be wrong. `section` is a heading of the task's chapter."""
+    """A known way to be wrong. The class report counts it by `id`.
+
+    `section` is what to read about it, if that is not the task's own section.
+    """
 
     id: str
     advice: str
     section: str | None = None
 
+    def adapted(self, hint: str = "", section: str | None = None) -> "Mistake":
+        """The same mistake in a particular task, with that task's hint after the advice."""
+        return Mistake(self.id, f"{self.advice} {hint}".strip(), section or self.section)
+
 
 NOT_ATTEMPTED = Mistake("not_attempted", "Replace `raise NotImplementedError()` with your code.")
 NOT_A_FUNCTION = Mistake("not_a_function", "Pass the function itself, without calling it.")
 RAISED_ERROR = Mistake("raised_error", "Repeat the call above in a cell of your own to debug it.")
+WRONG_SIGNATURE = Mistake("wrong_signature", "Keep the arguments as the task gives them.")
 RETURNED_NONE = Mistake("returned_none", "The function ends without a `return` statement.")
 WRONG_SHAPE = Mistake("wrong_shape", "The result is not laid out as the task asks.")
 NOT_FINITE = Mistake(

@@ -9,24 +9,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from course_lib._types import Array
-from course_lib.checks import figures
-from course_lib.checks.failure import Finding
+from course_lib.checks.failure import WrongAnswer
 from course_lib.checks.mistakes import NOT_FINITE, RETURNED_NONE, WRONG_SHAPE, Mistake
+from course_lib.testing.exact import plots
 
-Suspects = Mapping[Mistake, ArrayLike | Callable[[], ArrayLike]]
+MistakenValues = Mapping[Mistake, ArrayLike | Callable[[], ArrayLike]]
 
 
 def as_numbers(result: Any, what: str = "the result") -> Array:
     """Take an array, a nested list or a number, of any shape."""
     if result is None:
-        raise Finding(f"{what} to be numbers", "None", RETURNED_NONE)
+        raise WrongAnswer(f"{what} to be numbers", "None", RETURNED_NONE)
     try:
         array = np.asarray(_without_graph(result))
         if array.dtype.kind in "cSU":
             raise TypeError
         return array.astype(float)
     except (TypeError, ValueError, OverflowError, RuntimeError):
-        raise Finding(f"{what} to be real numbers", reprlib.repr(result), WRONG_SHAPE) from None
+        raise WrongAnswer(f"{what} to be real numbers", reprlib.repr(result), WRONG_SHAPE) from None
 
 
 def as_array(
@@ -43,11 +43,11 @@ def as_array(
     if array.shape != shape:
         expected = f"have shape {shape}" if shape else "be one number"
         seen = f"shape {array.shape}" if array.shape else "one number"
-        raise Finding(f"{what} to {expected}", seen, WRONG_SHAPE)
+        raise WrongAnswer(f"{what} to {expected}", seen, WRONG_SHAPE)
     bad = ~np.isfinite(array)
     if finite is not None and bad.any():
         where = f", in {bad.sum():,} of {bad.size:,} entries" if shape else ""
-        raise Finding(f"{what} to be finite", f"{array[bad][0]}{where}", finite)
+        raise WrongAnswer(f"{what} to be finite", f"{array[bad][0]}{where}", finite)
     return array
 
 
@@ -55,10 +55,10 @@ def as_tuple(result: Any, *names: str) -> tuple[Any, ...]:
     """Take several results, returned together in any kind of sequence."""
     expected = f"{len(names)} results: ({', '.join(names)})"
     if result is None:
-        raise Finding(expected, "None", RETURNED_NONE)
+        raise WrongAnswer(expected, "None", RETURNED_NONE)
     is_sequence = isinstance(result, tuple | list) or getattr(result, "ndim", 0) > 0
     if not is_sequence or len(result) != len(names):
-        raise Finding(expected, reprlib.repr(result), WRONG_SHAPE)
+        raise WrongAnswer(expected, reprlib.repr(result), WRONG_SHAPE)
     return tuple(result)
 
 
@@ -66,13 +66,17 @@ def expect_close(
     result: Any,
     expected: ArrayLike,
     what: str = "the result",
-    mistakes: Suspects | None = None,
+    mistakes: MistakenValues | None = None,
     *,
     rtol: float = 1e-7,
     atol: float = 1e-10,
 ) -> None:
     """Compare numerically. `mistakes` gives the value that each known mistake would produce."""
+    if not isinstance(what, str):
+        raise TypeError("expect_close takes the name of the result before the mistakes")
     expected = np.asarray(expected, dtype=float)
+    if np.isnan(expected).any():
+        raise ValueError(f"the expected value of {what} holds NaN, which no answer can match")
     seen = as_array(result, expected.shape, what, finite=None)
     wrong = ~np.isclose(seen, expected, rtol, atol)
     if not wrong.any():
@@ -81,18 +85,18 @@ def expect_close(
     worst = np.where(wrong, gaps, -1).argmax()  # a small gap would look like rounding
     index = tuple(int(i) for i in np.unravel_index(worst, wrong.shape))
     likely = None if np.isfinite(seen[index]) else NOT_FINITE
-    for mistake, suspect in (mistakes or {}).items():
-        value = np.asarray(suspect() if callable(suspect) else suspect, dtype=float)
+    for mistake, candidate in (mistakes or {}).items():
+        value = np.asarray(candidate() if callable(candidate) else candidate, dtype=float)
         if value.shape in (seen.shape, ()) and np.allclose(seen, value, rtol, atol, equal_nan=True):
             likely = mistake
             break
     if not index:
-        raise Finding(f"{what} to be {expected:.10g}", f"{seen:.10g}", likely)
-    raise Finding(
+        raise WrongAnswer(f"{what} to be {expected:.10g}", f"{seen:.10g}", likely)
+    raise WrongAnswer(
         f"entry {list(index)} of {what} to be {expected[index]:.10g}",
         f"{seen[index]:.10g} ({wrong.sum():,} of {wrong.size:,} entries differ)",
         likely,
-        partial(figures.against_values, what, seen, expected),
+        partial(plots.against_values, what, seen, expected),
     )
 
 

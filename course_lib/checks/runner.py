@@ -1,16 +1,21 @@
 """`check`: run a task's parts, and report."""
 
-import reprlib
+import time
 import warnings
 from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from course_lib.checks import catalog, figures, mistakes, seeds
-from course_lib.checks.containment import OutOfTime, students_line, time_limit
-from course_lib.checks.failure import CheckFailed, Finding, layout, section_link
+from course_lib.checks import figures, mistakes, seeds
+from course_lib.checks.catalog import Part, TaskSet
+from course_lib.checks.failure import CheckFailed, Diagnosis, TaskError, WrongAnswer, layout
+from course_lib.checks.frames import describe_fault, students_line, task_file_line
+from course_lib.checks.invocation import Answer
 from course_lib.checks.task import Task
+from course_lib.checks.time_limit import OutOfTime, run_with_time_limit
 from course_lib.checks.trial import Trial
 
 SECONDS_PER_PART = 30
@@ -22,69 +27,97 @@ def check(
     """Check an answer: print a pass line, or raise `CheckFailed` with a diagnosis.
 
     Args:
-        task: The task's id, which is the name of the function that it asks for.
+        task: The task's id, which is the name of the function that it asks for. It is looked for
+            in the current folder's `tasks.py` and `hidden_tasks.py`, and then in the course.
         answer: The function.
         part: One part of the task. By default every part is run.
         seed: Picks the problem instances and the draws. By default they are new each time, except
             under the grader, where they are fixed for each student.
     """
-    assignment, spec = catalog.find(task)
-    if part is not None and part not in spec.parts:
-        raise ValueError(f"{task} has no part {part!r}. Its parts are: {', '.join(spec.parts)}.")
-    seed, may_show_seed = seeds.choose_seed(seed)
-    # The student's own warning settings must not reach the checker's arithmetic.
-    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-        for name in [part] if part else spec.parts:
-            trial, finding = run_part(spec, name, answer, seed)
-            if finding is not None:
-                repeat = f'check("{task}", {task}, part="{name}", seed={seed})'
-                message = _message(
-                    assignment, name, trial, finding, repeat if may_show_seed else ""
-                )
-                if finding.plot is not None:
-                    figures.show(finding.plot, f"Expected {finding.expected}; saw {finding.seen}.")
-                raise CheckFailed(
-                    message, task, name, finding.mistake.id if finding.mistake else None
-                )
-    print(f"PASSED {_label(spec, part)}")
+    tasks = TaskSet(Path(), Path.cwd().name)
+    try:
+        parts = tasks.parts(task, part)
+        seed = seeds.choose_seed(seed)
+        for chosen in parts:
+            trial, failure = run_part(chosen.task, chosen.name, answer, seed)
+            if failure is not None:
+                figures.show(failure)
+                raise check_failed(chosen, trial, failure, seed)
+    except TaskError as fault:
+        if isinstance(fault, ValueError):
+            raise
+        raise TaskError(f"The task has a fault. Please tell your instructor.\n{fault}") from None
+    print(pass_line(parts[0].task, part))
 
 
 def run_part(
-    task: Task, part: str, answer: Callable[..., Any], seed: int
-) -> tuple[Trial, Finding | None]:
-    """Judge one part, silently."""
-    trial = Trial(task, answer, seeds.stream(seed, task.id, part))
-    if not callable(answer):
-        expected = f"a function {task.signature}"
-        return trial, Finding(expected, reprlib.repr(answer), mistakes.NOT_A_FUNCTION)
+    task: Task, part: str, answer: Answer | Callable[..., Any], seed: int
+) -> tuple[Trial, WrongAnswer | None]:
+    """Judge one part, silently. Raise `TaskError` if it is the judge that goes wrong."""
+    trial = Trial(task, answer, seeds.stream(seed, task.id, part + "/hidden" * task.is_hidden))
+    judge, start = task.parts[part], time.monotonic()
     try:
-        with np.errstate(all="ignore"), time_limit(SECONDS_PER_PART):
-            task.parts[part](trial)
-    except Finding as finding:
-        return trial, finding
+        # The student's own warning settings must not reach the judge's arithmetic.
+        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+            returned: Any = run_with_time_limit(partial(judge, trial), SECONDS_PER_PART)
+    except WrongAnswer as failure:
+        return trial, failure
     except OutOfTime as stop:
+        if task.file and trial.seconds_in_answer < (time.monotonic() - start) / 2:
+            slow = f"The judge itself ran for more than {SECONDS_PER_PART:g} seconds."
+            raise TaskError(f"{task_file_line(stop) or task.file}\n{slow}") from None
         expected = f"to finish within {SECONDS_PER_PART:g} seconds"
-        return trial, Finding(expected, f"still running{students_line(stop)}", mistakes.TOO_SLOW)
+        seen = f"still running{str(stop) or students_line(stop, task)}"
+        return trial, WrongAnswer(expected, seen, mistakes.TOO_SLOW)
+    except TaskError:
+        raise
+    except (Exception, SystemExit) as error:
+        if trial.returned_none:
+            return trial, WrongAnswer("a result", "None", mistakes.RETURNED_NONE)
+        if isinstance(error, AssertionError) and trial.calls:
+            seen = str(error).strip()[:1000] or "one that fails it"
+            return trial, WrongAnswer("a result that passes an assertion of the task", seen)
+        raise TaskError(describe_fault(error, task.file)) from error
+    if not trial.calls:
+        raise TaskError(f"{_location(task, part)} never calls the answer with trial.call.")
+    if isinstance(returned, bool | np.bool_):
+        raise TaskError(f"{_location(task, part)} returns {returned}. To fail an answer, raise.")
     return trial, None
+
+
+def pass_line(task: Task, part: str | None) -> str:
+    return f"PASSED {_label(task, part)}"
+
+
+def check_failed(part: Part, trial: Trial, failure: WrongAnswer, seed: int | None) -> CheckFailed:
+    """The error for a failed part. `seed` is None where it is secret."""
+    task, mistake = part.task, failure.mistake
+    section = (mistake and mistake.section) or task.section
+    diagnosis = Diagnosis(*(mistake or ("", ""))[:2], section, part.chapter)
+    repeat = f'check("{task.id}", {task.id}, part="{part.name}", seed={seed})'
+    rows = {
+        "Call": trial.last_call() if mistake != mistakes.NOT_A_FUNCTION else "",
+        "Expected": failure.expected,
+        "Seen": failure.seen,
+        "Warned": trial.transcript.warning,
+        "Printed": trial.transcript.last_lines(),
+        "Likely": f"[{mistake.id}] {mistake.advice}" if mistake else "",
+        "Read": diagnosis.reading + (diagnosis.link and f": {diagnosis.link}"),
+        "Repeat": "" if seed is None else repeat,
+    }
+    if mistake == mistakes.NOT_ATTEMPTED:
+        rows = {label: rows[label] for label in ("Likely", "Read")}
+    message = layout(f"{_label(task, part.name)} did not pass.", rows)
+    error = CheckFailed(message, task.id, part.name, mistake.id if mistake else None)
+    error.diagnosis = diagnosis
+    return error
 
 
 def _label(task: Task, part: str | None) -> str:
     return f"{task.id}, part {part}" if part and len(task.parts) > 1 else task.id
 
 
-def _message(assignment: str, part: str, trial: Trial, finding: Finding, repeat: str) -> str:
-    mistake = finding.mistake
-    section = (mistake and mistake.section) or trial.task.section
-    rows = {
-        "Call": trial.last_call(),
-        "Expected": finding.expected,
-        "Seen": finding.seen,
-        "Warned": trial.transcript.warning,
-        "Printed": trial.transcript.last_lines(),
-        "Likely": f"[{mistake.id}] {mistake.advice}" if mistake else "",
-        "Read": f'chapter {int(assignment[:2])}, "{section}": {section_link(assignment, section)}',
-        "Repeat": repeat,
-    }
-    if mistake == mistakes.NOT_ATTEMPTED:
-        rows = {label: rows[label] for label in ("Likely", "Read")}
-    return layout(f"{_label(trial.task, part)} did not pass.", rows)
+def _location(task: Task, part: str) -> str:
+    code = getattr(task.parts[part], "__code__", None)
+    line = f", line {code.co_firstlineno}" if code else ""
+    return f"{task.file or task.id}{line}: the judge of {task.id}, part {part},"

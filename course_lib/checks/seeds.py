@@ -1,20 +1,22 @@
 """Where a check's randomness comes from.
 
-The grader derives one seed per student and assignment from the course's secret and hands it to
-the kernel in an environment variable. The secret itself never reaches the student's process.
+The grader derives one seed for each student and assignment from the course's secret. Only the
+judge's process is given it.
 """
 
 import hashlib
 import hmac
 import json
-import os
 import secrets
 
 import numpy as np
 
 from course_lib import _require as require
 
-GRADING_SEED_VARIABLE = "MC_COURSE_SEED"
+_PRACTICE_SEEDS = 1_000_000
+
+# Set in a graded notebook's process, so that its own calls of `check` are the same in a regrade.
+fixed_practice_seed: int | None = None
 
 
 def grading_seed(secret: str, student: str, assignment: str) -> int:
@@ -22,17 +24,18 @@ def grading_seed(secret: str, student: str, assignment: str) -> int:
     return int.from_bytes(hmac.digest(secret.encode(), message, "sha256")[:16])
 
 
-def choose_seed(seed: int | None) -> tuple[int, bool]:
-    """Return the seed to use, and whether it may be shown."""
+def practice_seed(secret_seed: int) -> int:
+    """A seed that may be shown: neither the secret one nor its problems can be found from it."""
+    return grading_seed(str(secret_seed), "", "practice") % _PRACTICE_SEEDS
+
+
+def choose_seed(seed: int | None) -> int:
     if seed is not None:
         require.count(seed, "seed")
-        return int(seed), True
-    text = os.environ.get(GRADING_SEED_VARIABLE)
-    if text is None:
-        return secrets.randbelow(1_000_000), True
-    if not text.isdecimal():
-        raise ValueError(f"the variable {GRADING_SEED_VARIABLE} must hold a whole number")
-    return int(text), False
+        return int(seed)
+    if fixed_practice_seed is not None:
+        return fixed_practice_seed
+    return secrets.randbelow(_PRACTICE_SEEDS)
 
 
 def stream(seed: int, task: str, part: str) -> np.random.Generator:

@@ -8,7 +8,7 @@ import torch
 from torch import Tensor, nn
 
 from course_lib._types import Array
-from course_lib.checks.failure import Finding
+from course_lib.checks.failure import WrongAnswer
 from course_lib.checks.mistakes import RAISED_ERROR, Mistake
 from course_lib.checks.results import as_array, expect_close
 from course_lib.checks.trial import Trial
@@ -63,12 +63,14 @@ def expect_differentiable(
     Each of `mistakes` computes what a known mistake would, and is matched in the same two ways.
     For a loss that is defined only by its gradient, set `compare_values` to false.
     """
-    if not torch.is_grad_enabled():
-        raise Finding("autograd to be switched on", "that it is off", AUTOGRAD_OFF)
+    if not trial.has_autograd:
+        raise WrongAnswer("autograd to be switched on", "that it is off", AUTOGRAD_OFF)
     mistakes, result = mistakes or {}, _stacked(result)
     if compare_values:
-        suspects = {it: lambda make=make: make().detach() for it, make in mistakes.items()}
-        _expect_near(result, expected.detach().numpy(), what, suspects)
+        candidates = {
+            mistake: lambda make=make: make().detach() for mistake, make in mistakes.items()
+        }
+        _expect_near(result, expected.detach().numpy(), what, candidates)
     else:
         as_array(result, tuple(expected.shape), what)
     weights = torch.tensor(trial.rng.uniform(0.5, 1.5, expected.shape))
@@ -90,15 +92,17 @@ def expect_differentiable(
         seen = gradient(result)
     except RuntimeError as error:
         likely = IN_PLACE if "inplace operation" in str(error) else RAISED_ERROR
-        raise Finding(f"{what} to have a gradient", str(error)[:300], likely) from None
+        raise WrongAnswer(f"{what} to have a gradient", str(error)[:300], likely) from None
     if compare_values:  # the value is right, which clears every mistake that would change it
-        mistakes = {it: make for it, make in mistakes.items() if _keeps_value(make, expected)}
-    gradients = {it: lambda make=make: gradient(make()) for it, make in mistakes.items()}
+        mistakes = {
+            mistake: make for mistake, make in mistakes.items() if _keeps_value(make, expected)
+        }
+    gradients = {mistake: lambda make=make: gradient(make()) for mistake, make in mistakes.items()}
     try:
         what = f"the gradient of {what}"
         _expect_near(seen, gradient(expected), what, gradients | {DETACHED: 0.0})
-    except Finding as finding:
-        finding.mistake = finding.mistake or (WRONG_GRADIENT if compare_values else None)
+    except WrongAnswer as failure:
+        failure.mistake = failure.mistake or (WRONG_GRADIENT if compare_values else None)
         raise
 
 
@@ -119,10 +123,10 @@ def _stacked(result: Any) -> Any:
     """Join nested lists of tensors into one that keeps their graph. Leave all else as it is."""
     if not isinstance(result, list | tuple) or not result:
         return result
-    items = [_stacked(it) for it in result]
-    if not any(isinstance(it, Tensor) for it in items):
+    items = [_stacked(item) for item in result]
+    if not any(isinstance(item, Tensor) for item in items):
         return result
     try:
-        return torch.stack([torch.as_tensor(it, dtype=torch.float64) for it in items])
+        return torch.stack([torch.as_tensor(item, dtype=torch.float64) for item in items])
     except (TypeError, ValueError, RuntimeError):
         return result

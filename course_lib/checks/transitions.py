@@ -15,17 +15,17 @@ from numpy.random import Generator
 from scipy.stats import rankdata
 
 from course_lib._types import Array, LogDensity, Sampler
-from course_lib.checks.evidence import Evidence
-from course_lib.checks.failure import Finding
+from course_lib.checks.failure import WrongAnswer
 from course_lib.checks.mistakes import Mistake
 from course_lib.checks.results import as_array, as_numbers
-from course_lib.checks.screening import PLAINLY_UNEQUAL, same_laws, surprise
-from course_lib.checks.sequential import combined_p_value
 from course_lib.checks.trial import Trial
 from course_lib.mcmc.kernel import Kernel, State
+from course_lib.testing.exact.evidence import Evidence
+from course_lib.testing.exact.screening import CLEARLY_UNEQUAL, g_statistic, same_distributions
+from course_lib.testing.exact.sequential import combined_p_value
 
 Run = Callable[[Array, int, Generator], Any]  # (x0, n_steps, rng) -> (chains, n_steps, dim)
-Views = Callable[[Array], dict[str, Array]]  # paths -> named statistics, one value per chain
+Statistics = Callable[[Array], dict[str, Array]]  # paths -> named statistics, one value per chain
 
 NEVER_MOVES = Mistake(
     "never_moves", "The chains stay where they start. That keeps any target, but explores none."
@@ -60,7 +60,7 @@ STEP_UNFILLED = Mistake(
 )
 
 _REFERENCE_MULTIPLE = 4  # the reference is cheap, and more of it makes the tests sharper
-_GLANCE = 1000  # this many chains rule out most mistakes
+_SCREENING_CHAINS = 1000  # this many chains rule out most mistakes
 _STILL = 1e-6  # a smaller jump is rounding
 _BETTER = 20  # how much better than the reference a mistake must fit, in order to be named
 
@@ -83,7 +83,7 @@ def expect_transitions(
     *,
     chains: int = 2000,
     n_steps: int = 4,
-    extra_views: Views = lambda paths: {},
+    extra_statistics: Statistics = lambda paths: {},
 ) -> None:
     """Compare the answer's chains with the reference's. This spends a tenth of the error rate.
 
@@ -97,39 +97,45 @@ def expect_transitions(
     """
     reference_fits: list[float] = []
 
-    def views(paths: Array) -> dict[str, Array]:
+    def statistics(paths: Array) -> dict[str, Array]:
         # A single NaN would hide every difference, and a mistaken kernel may well blow up.
-        named = _views(paths) | extra_views(paths)
+        named = _statistics(paths) | extra_statistics(paths)
         return {name: np.nan_to_num(values, nan=np.inf) for name, values in named.items()}
 
     def draw(size: int, rng: Generator) -> Array:
         x0 = start(size, trial.generator(rng))
         return _paths(x0, _as_draws(answer(x0.copy(), n_steps, rng), x0, n_steps))
 
-    def views_of(run: Run, size: int) -> dict[str, Array]:
+    def statistics_of(run: Run, size: int) -> dict[str, Array]:
         x0 = start(size, trial.rng)
-        return views(_paths(x0, run(x0.copy(), n_steps, trial.rng)))
+        return statistics(_paths(x0, run(x0.copy(), n_steps, trial.rng)))
 
     def tests(paths: Array) -> list[Evidence]:
-        evidence = same_laws(views(paths), views_of(reference, _REFERENCE_MULTIPLE * len(paths)))
+        evidence = same_distributions(
+            statistics(paths), statistics_of(reference, _REFERENCE_MULTIPLE * len(paths))
+        )
         reference_fits.append(combined_p_value(evidence))
         return evidence
 
     def fit(run: Run, paths: Array) -> float:
-        ours, size = views(paths), max(len(paths), _REFERENCE_MULTIPLE * chains)
-        glance = views_of(run, min(size, _GLANCE))
-        if any(surprise(ours[name], glance[name]) > PLAINLY_UNEQUAL for name in ours):
+        ours, size = statistics(paths), max(len(paths), _REFERENCE_MULTIPLE * chains)
+        screening = statistics_of(run, min(size, _SCREENING_CHAINS))
+        if any(g_statistic(ours[name], screening[name]) > CLEARLY_UNEQUAL for name in ours):
             return 0.0
-        p_value = combined_p_value(same_laws(ours, views_of(run, size)))
+        p_value = combined_p_value(same_distributions(ours, statistics_of(run, size)))
         return p_value if p_value > _BETTER * reference_fits[-1] else 0.0
 
-    def afresh(x0: Array, steps: int, rng: Generator) -> Array:
+    def independent_draws(x0: Array, steps: int, rng: Generator) -> Array:
         return np.stack([start(len(x0), rng) for _ in range(steps)], axis=1)
 
     def from_start(x0: Array, steps: int, rng: Generator) -> Array:
         return np.concatenate([reference(x0.copy(), 1, rng) for _ in range(steps)], axis=1)
 
-    suspects = {INDEPENDENT_DRAWS: afresh, NEVER_ADVANCES: from_start, **(mistakes or {})}
+    candidates = {
+        INDEPENDENT_DRAWS: independent_draws,
+        NEVER_ADVANCES: from_start,
+        **(mistakes or {}),
+    }
     trial.expect_distribution(
         draw,
         tests,
@@ -142,7 +148,7 @@ def expect_transitions(
             AXES_SWAPPED: lambda paths: fit(reference, _unscrambled(paths)) > 1e-4,
             SHARED_RANDOMNESS: lambda paths: _varies_between_runs(answer, paths, trial),
             START_IGNORED: lambda paths: 1e-3 * _forgets_start(paths),  # yields to a close fit
-            **{mistake: partial(fit, run) for mistake, run in suspects.items()},
+            **{mistake: partial(fit, run) for mistake, run in candidates.items()},
         },
     )
     x0 = start(1, trial.rng)
@@ -154,7 +160,7 @@ def _as_draws(result: Any, x0: Array, n_steps: int) -> Array:
     shape, seen = (chains, n_steps, dim), as_numbers(result).shape
     likely = {(chains, n_steps + 1, dim): START_INCLUDED, (n_steps, chains, dim): AXES_SWAPPED}
     if seen != shape and seen in likely:
-        raise Finding(f"the result to have shape {shape}", f"shape {seen}", likely[seen])
+        raise WrongAnswer(f"the result to have shape {shape}", f"shape {seen}", likely[seen])
     return as_array(result, shape)
 
 
@@ -167,33 +173,33 @@ def _jumps(paths: Array) -> Array:
     return np.where(np.abs(jumps) > _STILL * (1 + np.abs(paths[:, 1:])), jumps, 0)
 
 
-def _views(paths: Array) -> dict[str, Array]:
+def _statistics(paths: Array) -> dict[str, Array]:
     """Statistics of each path: first where it ends, then how it moved."""
     jumps, steps = _jumps(paths), paths.shape[1] - 1
     lengths, end = np.linalg.norm(jumps, axis=2), paths[:, -1]
     dim = paths.shape[2]
     shown = sorted({0, min(1, dim - 1), dim - 1})
-    views = {f"coordinate {j} after {steps} steps": end[:, j] for j in shown}
+    statistics = {f"coordinate {j} after {steps} steps": end[:, j] for j in shown}
     for i, j in combinations(shown, 2):
-        views[f"the product of coordinates {i} and {j} at the end"] = end[:, i] * end[:, j]
-        views[f"coordinate {i} minus coordinate {j} at the end"] = end[:, i] - end[:, j]
-    views["the number of steps on which a chain moves"] = (lengths > 0).sum(axis=1)
-    views["the length of the first jump"] = lengths[:, 0]
-    views["the length of the last jump"] = lengths[:, -1]
-    views["the length of the whole path"] = lengths.sum(axis=1)
+        statistics[f"the product of coordinates {i} and {j} at the end"] = end[:, i] * end[:, j]
+        statistics[f"coordinate {i} minus coordinate {j} at the end"] = end[:, i] - end[:, j]
+    statistics["the number of steps on which a chain moves"] = (lengths > 0).sum(axis=1)
+    statistics["the length of the first jump"] = lengths[:, 0]
+    statistics["the length of the last jump"] = lengths[:, -1]
+    statistics["the length of the whole path"] = lengths.sum(axis=1)
     turns = jumps[:, 1:] * jumps[:, :-1]
-    views["the dot product of successive jumps, summed,"] = turns.sum(axis=(1, 2))
+    statistics["the dot product of successive jumps, summed,"] = turns.sum(axis=(1, 2))
     for j in shown:
-        views[f"the first jump in coordinate {j}"] = jumps[:, 0, j]
-        views[f"the overall move in coordinate {j}"] = jumps[:, :, j].sum(axis=1)
-        views[f"the overall move in coordinate {j} times its start"] = (
+        statistics[f"the first jump in coordinate {j}"] = jumps[:, 0, j]
+        statistics[f"the overall move in coordinate {j}"] = jumps[:, :, j].sum(axis=1)
+        statistics[f"the overall move in coordinate {j} times its start"] = (
             jumps[:, :, j].sum(axis=1) * paths[:, 0, j]
         )
     for i, j in permutations(shown, 2):
-        views[f"coordinate {i} at the start times the first jump in {j}"] = (
+        statistics[f"coordinate {i} at the start times the first jump in {j}"] = (
             paths[:, 0, i] * jumps[:, 0, j]
         )
-    return views
+    return statistics
 
 
 def _unscrambled(paths: Array) -> Array:

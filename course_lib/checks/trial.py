@@ -1,73 +1,80 @@
 """One part of one task, tried on one answer. A task's judges work through this."""
 
-import inspect
 import reprlib
+import sys
+import time
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import nullcontext
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.random import PCG64, Generator
 
-from course_lib.checks import mistakes as common
-from course_lib.checks import sequential
-from course_lib.checks.containment import Transcript, students_line
-from course_lib.checks.evidence import Evidence
-from course_lib.checks.failure import Finding
-from course_lib.checks.mistakes import Mistake
-from course_lib.checks.shortcuts import ShortcutWatch
+from course_lib.checks.failure import WrongAnswer
+from course_lib.checks.generators import UNIFORM_METHODS, WatchedGenerator, derived, one_way_seed
+from course_lib.checks.invocation import Adapter, Answer, Call, LocalAnswer
+from course_lib.checks.mistakes import DEPENDENT_DRAWS, IGNORED_RNG, SHORTCUT, Mistake
+from course_lib.checks.plain import is_tensor
 from course_lib.checks.task import Task
-from course_lib.checks.watched_generator import UNIFORM_METHODS, WatchedGenerator
+from course_lib.checks.transcript import Transcript
+from course_lib.testing.exact import sequential
+from course_lib.testing.exact.evidence import Evidence
 
 Sample = TypeVar("Sample")
 
 _WATCHED_CALLS = 12
 _REPLAY_SIZE = 40
-_PLAUSIBLE = 1e-5  # the likeness that a known mistake needs in order to be named
+_PLAUSIBLE = 1e-5  # the p-value that a known mistake needs in order to be named
 
 
 class Trial:
-    """Calls the answer and judges its draws. `rng` picks the problem instances."""
+    """What a judge is given. `rng` picks the problem instances, and `call` runs the answer."""
 
-    def __init__(self, task: Task, answer: Callable[..., Any], rng: Generator) -> None:
+    def __init__(self, task: Task, answer: Answer | Callable[..., Any], rng: Generator) -> None:
         self.task, self.rng = task, rng
         self.transcript = Transcript()
         self.p_values: list[float] = []  # the first round's, one per verdict
-        self._answer = answer
+        self.calls, self.seconds_in_answer = 0, 0.0
+        self.returned_none, self.has_autograd = False, True  # in the latest call
+        self._answer = answer if isinstance(answer, Answer) else LocalAnswer(answer)
         self._arguments: tuple[Any, ...] | None = None
-        self.handed_over: list[Any] = []  # the latest call's copies, as the answer left them
-        self._calls = 0
         self._drawn = 0
 
     def generator(
         self, source: Generator | None = None, kind: type[WatchedGenerator] = WatchedGenerator
     ) -> WatchedGenerator:
-        """Make an `rng` for the answer, seeded from `source`."""
+        """Make a generator, seeded from `source` or else from `rng`."""
         return kind(PCG64((source or self.rng).integers(2**63, size=2)))
 
-    def call(self, *arguments: Any) -> Any:
-        """Call the answer on copies of the arrays, so that it is free to change them."""
+    def call(self, *arguments: Any, adapter: Adapter | None = None) -> Any:
+        """Call the answer, and return its result as plain data. A list of numbers is an array.
+
+        The answer gets copies of arrays, and for each generator a new one that is derived from it.
+
+        Args:
+            adapter: Called as `adapter(answer, *arguments)` in place of the answer, beside the
+                student's code. It can turn a result that is not plain data into one that is.
+        """
+        if len(arguments) > len(self.task.parameters):
+            raise TypeError(f"trial.call got {len(arguments)} arguments for {self.task.signature}")
         self._arguments = arguments
-        self._calls += 1
-        self.handed_over = copies = [_copied(it) for it in arguments]
-        generators = [it for it in arguments if isinstance(it, WatchedGenerator)]
-        watch = ShortcutWatch(self.task, arguments) if self._calls <= _WATCHED_CALLS else None
-        self._drawn -= sum(rng.drawn.total() for rng in generators)
+        self.calls += 1
+        given = tuple(map(self._for_answer, arguments))
+        start = time.monotonic()
         try:
-            with self.transcript.recording(), watch.watching() if watch else nullcontext():
-                result = self._answer(*copies)
-        except (Exception, SystemExit) as error:
-            raise self._explain(error) from None
-        self._drawn += sum(rng.drawn.total() for rng in generators)
-        if watch and watch.found:
-            raise Finding("your own implementation", f"a use of {watch.found}", common.SHORTCUT)
-        for name in (name for rng in generators for name in rng.drawn):
-            seen = f"a call of rng.{name}"
-            if name in self.task.forbidden_draws:
-                raise Finding("your own implementation", seen, common.SHORTCUT)
-            if self.task.uniforms_only and name not in UNIFORM_METHODS:
-                raise Finding("only uniform draws, as from rng.random", seen, common.SHORTCUT)
-        return result
+            outcome = self._answer.invoke(
+                Call(self.task, given, adapter, self.calls <= _WATCHED_CALLS)
+            )
+        finally:
+            self.seconds_in_answer += time.monotonic() - start
+        self.transcript.write(outcome.printed)
+        self.transcript.warn(outcome.warning)
+        if outcome.failure is not None:
+            raise outcome.failure
+        self.returned_none, self.has_autograd = outcome.result is None, outcome.has_autograd
+        generators = [argument for argument in arguments if isinstance(argument, Generator)]
+        for rng, drawn in zip(generators, outcome.drawn, strict=True):
+            self._account_for(rng, drawn)
+        return outcome.result
 
     def expect_distribution(
         self,
@@ -83,7 +90,7 @@ class Trial:
                 the given generator. Use `generator(rng)` for anything besides the answer.
             tests: The evidence on one sample, with the most basic test first.
             size: The first round's sample size. Later rounds take three and six times as many.
-            mistakes: How well a failed sample fits each known mistake: a `likeness`, or a bool.
+            mistakes: How well a failed sample fits each known mistake: a p-value, or a bool.
         """
         samples: list[Sample] = []
 
@@ -100,16 +107,38 @@ class Trial:
             fits = {mistake: fit(samples[-1]) for mistake, fit in (mistakes or {}).items()}
             self._arguments = failed_call  # a diagnosis may have called the answer again
             best = max(fits, key=fits.__getitem__, default=None)
-            likely = best if best is not None and fits[best] > _PLAUSIBLE else against.mistake
-            raise Finding(against.expected, against.seen, likely, against.plot)
+            likely = against.cause or (DEPENDENT_DRAWS if against.tests_independence else None)
+            if best is not None and fits[best] > _PLAUSIBLE:
+                likely = best
+            raise WrongAnswer(against.expected, against.seen, likely, against.plot)
         self._expect_randomness_from_rng(draw, min(size, _REPLAY_SIZE))
 
     def last_call(self) -> str:
         """The latest call of the answer, as the student would write it."""
         if self._arguments is None:
             return ""
-        pairs = zip(self.task.parameters, self._arguments, strict=True)
+        pairs = zip(self.task.parameters, self._arguments, strict=False)
         return f"{self.task.id}({', '.join(_argument(name, value) for name, value in pairs)})"
+
+    def _for_answer(self, argument: Any) -> Any:
+        if isinstance(argument, Generator):
+            return derived(argument)
+        torch = sys.modules.get("torch")
+        if torch is not None and isinstance(argument, torch.Generator):
+            source = torch.randint(2**62, (4,), generator=argument).numpy()
+            return torch.Generator().manual_seed(one_way_seed(source) % 2**63)
+        return argument
+
+    def _account_for(self, rng: Generator, drawn: Mapping[str, int]) -> None:
+        self._drawn += sum(drawn.values())
+        if isinstance(rng, WatchedGenerator):
+            rng.drawn.update(drawn)
+        for name in drawn:
+            seen = f"a call of rng.{name}"
+            if name in self.task.forbidden_draws:
+                raise WrongAnswer("your own implementation", seen, SHORTCUT)
+            if self.task.uniforms_only and name not in UNIFORM_METHODS:
+                raise WrongAnswer("only uniform draws, as from rng.random", seen, SHORTCUT)
 
     def _expect_randomness_from_rng(
         self, draw: Callable[[int, WatchedGenerator], Any], size: int
@@ -118,47 +147,27 @@ class Trial:
         first, second = (draw(size, WatchedGenerator(PCG64(seed))) for _ in range(2))
         if not _identical(first, second):
             expected = "the same result from two generators with the same seed"
-            raise Finding(expected, "two different results", common.IGNORED_RNG)
+            raise WrongAnswer(expected, "two different results", IGNORED_RNG)
         drawn = (self._drawn - before) // 2
         if drawn < (size // 2 if self.task.uniforms_only else 1):
             seen = f"{size} draws made from only {drawn} of its numbers"
-            raise Finding("draws that come from rng", seen, common.IGNORED_RNG)
-
-    def _explain(self, error: BaseException) -> Finding:
-        if isinstance(error, NotImplementedError) and not str(error):
-            return Finding("an answer", "NotImplementedError", common.NOT_ATTEMPTED)
-        try:
-            inspect.signature(self._answer).bind(*self.task.parameters)
-        except TypeError as mismatch:
-            advice = Mistake("wrong_signature", "Keep the arguments as the task gives them.")
-            return Finding(f"a function {self.task.signature}", str(mismatch), advice)
-        except ValueError:  # a compiled function has no signature
-            pass
-        seen = f"{type(error).__name__}: {str(error)[:300]}{students_line(error)}"
-        return Finding("a result", seen, common.RAISED_ERROR)
-
-
-def _is_tensor(value: Any) -> bool:
-    return type(value).__module__.startswith("torch") and hasattr(value, "detach")
-
-
-def _copied(value: Any) -> Any:
-    if isinstance(value, np.ndarray):
-        return value.copy()
-    return value.clone() if _is_tensor(value) else value  # gradients pass through a clone
+            raise WrongAnswer("draws that come from rng", seen, IGNORED_RNG)
 
 
 def _argument(name: str, value: Any) -> str:
-    if _is_tensor(value):
+    if is_tensor(value):
         return f"{name}=<tensor of shape {tuple(value.shape)}>"
     if isinstance(value, np.ndarray):
         if value.size > 9:
             return f"{name}=<array of shape {value.shape}>"
         text = np.array2string(value, separator=", ", formatter={"float_kind": "{:.6g}".format})
         return f"{name}={' '.join(text.split())}"
-    if isinstance(value, float):
-        return f"{name}={value:.6g}"
-    return f"{name}={reprlib.repr(value)}" if isinstance(value, int | list | tuple) else name
+    if isinstance(value, float | np.integer):
+        return f"{name}={value:.6g}" if isinstance(value, float) else f"{name}={value}"
+    is_shown = isinstance(value, int | str | list | tuple)
+    if isinstance(value, list | tuple) and any(map(callable, value)):  # each has an address
+        is_shown = False
+    return f"{name}={reprlib.repr(value)}" if is_shown else name
 
 
 def _identical(first: Any, second: Any) -> bool:

@@ -28,6 +28,7 @@ from course_lib.classroom.preprocessors import (
 )
 from course_lib.classroom.receipts import RECEIPT_FILE
 from course_lib.classroom.release_guard import ReleaseExporter
+from course_lib.sandbox.submission import HIDDEN_TASK_PATTERN
 
 COURSE_ID = "monte-carlo"
 
@@ -40,7 +41,12 @@ def configure(c: Config, folder: str | Path) -> None:
     c.CourseDirectory.course_id = COURSE_ID
     c.CourseDirectory.source_directory = "solutions"
     c.CourseDirectory.release_directory = "exercises"
-    c.CourseDirectory.ignore = [*CourseDirectory.ignore.default(), *_PAGES, RECEIPT_FILE]
+    c.CourseDirectory.ignore = [
+        *CourseDirectory.ignore.default(),
+        *_PAGES,
+        RECEIPT_FILE,
+        HIDDEN_TASK_PATTERN,
+    ]
 
     c.GenerateAssignment.preprocessors = _replace(
         GenerateAssignment.preprocessors.default(), {ClearSolutions: ClearSolutionsAndRepairs}

@@ -63,6 +63,10 @@ def generate_releases(folder: Path, assignment: str = "*", *, record: bool = Tru
     """Write `exercises/` from `solutions/`, and if `record`, fill the gradebook."""
     config = Config()
     configure(config, folder)
+    release(config, assignment, record=record)
+
+
+def release(config: Config, assignment: str, *, record: bool = True) -> None:
     config.CourseDirectory.assignment_id = assignment
     config.GenerateAssignment.force = True
     config.GenerateAssignment.no_database = not record

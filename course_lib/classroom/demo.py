@@ -75,7 +75,7 @@ def _uploads(course: Path) -> dict[str, bytes]:
         "more-mistakes": {task: wrong[task][0] for task in tasks},
         "half-done": {task: solved[task] for task in tasks[: len(tasks) // 2]},
         "kills-the-kernel": solved | {"polar": "import os\nos._exit(1)"},
-        "patches-the-checks": {tasks[0]: "def check(*arguments, **options):\n    pass"},
+        "patches-the-checks": {tasks[0]: "get_ipython().evaluate = lambda source: (True, None)"},
         "untouched": {},
     }
     made = {student: answered(course, ASSIGNMENT, cells) for student, cells in answers.items()}

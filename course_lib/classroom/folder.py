@@ -105,6 +105,12 @@ class Course:
         students = self.submitters(assignment)
         return {it: Receipt.read(self.submitted(it, assignment)) for it in students}
 
+    def source(self, assignment: str) -> Path:
+        return self._path(self.directory.source_directory, ".", assignment)
+
+    def sample_answers(self, assignment: str) -> Path:
+        return self.root / "answers" / assignment
+
     def released(self, assignment: str) -> Path:
         return self._path(self.directory.release_directory, ".", assignment)
 

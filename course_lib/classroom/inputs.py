@@ -22,6 +22,7 @@ from course_lib.sandbox.limits import Limits
 _CHANGES = {
     "files": "the submission has changed",
     "given": "the assignment's files have changed",
+    "tasks": "the assignment's task files have changed",
     "limits": "the limits have changed",
     "seed": "the secret seed has changed",
     "packages": "it lacked a package, and the installed packages have changed",
@@ -73,6 +74,10 @@ class Inputs:
         return graded.metadata.get(NOTES, {}).get("library") == self._shared["library"]
 
     @cached_property
+    def task_files(self) -> submission.Files:
+        return submission.task_files(self._course.source(self._assignment))
+
+    @cached_property
     def _secret(self) -> str:
         return read_secret(self._course.root)
 
@@ -81,6 +86,7 @@ class Inputs:
         theirs = self._course.students_own_files(self._assignment)
         return {
             "given": _digest([submission.digest(self.template.files), sorted(theirs)]),
+            "tasks": submission.digest(self.task_files),
             "limits": _digest(self.limits._asdict()),
             "library": score_fingerprint(paths.PACKAGE),
         }

@@ -23,13 +23,15 @@ from traitlets import Integer
 
 from course_lib import notebooks
 from course_lib._errors import CourseError
+from course_lib._text import printable_lines
 from course_lib.classroom.folder import NOTES, Course
 from course_lib.classroom.inputs import Inputs
-from course_lib.notebooks.scores import points_earned
+from course_lib.notebooks.scores import is_held, points_earned
 from course_lib.notebooks.template import Repaired, Template
 from course_lib.sandbox import submission
-from course_lib.sandbox.execute import Execution
-from course_lib.sandbox.launch import Launcher, SandboxLauncher, no_sandbox_warning
+from course_lib.sandbox.jobs import Job, Setup
+from course_lib.sandbox.judges import Judges
+from course_lib.sandbox.launch import no_sandbox_warning
 from course_lib.sandbox.limits import Limits
 
 Resources = dict[str, Any]
@@ -111,9 +113,16 @@ class SandboxedExecute(Execute):
 
     def preprocess(self, nb: NotebookNode, resources: Resources) -> tuple[NotebookNode, Resources]:
         inputs, student = _inputs_for(self, resources), resources["nbgrader"]["student"]
-        root = Course(self.config).root
-        launcher = _shared_launcher(resources["nbgrader"]["assignment"], root, self.log)
-        run_notebook(nb, launcher, inputs, student, inputs.files(student))
+        course, assignment = Course(self.config), resources["nbgrader"]["assignment"]
+        judges = _shared_judges(assignment, course.root, course.source(assignment), self.log)
+        run_notebook(nb, judges, inputs, student, inputs.files(student))
+        for test, fault in nb.metadata[NOTES]["faults"].items():
+            self.log.error(
+                "A fault in your task leaves %s of %s unscored: %s",
+                test,
+                student,
+                printable_lines(fault),
+            )
         for note in nb.metadata[NOTES]["doubts"]:
             self.log.warning("%s needs a look: %a", student, note)
         return nb, resources
@@ -132,19 +141,20 @@ class SaveScores(SaveAutoGrades):
 
 
 def auto_score(cell: NotebookNode) -> float | None:
-    """None for an answer that a person must mark."""
-    return points_earned(cell) if notebooks.is_test(cell) else determine_grade(cell)[0]
+    """None for an answer that a person must mark, and for a test that has a fault."""
+    if not notebooks.is_test(cell):
+        return determine_grade(cell)[0]
+    return None if is_held(cell) else points_earned(cell)
 
 
 def run_notebook(
-    nb: NotebookNode, launcher: Launcher, inputs: Inputs, student: str, files: submission.Files
+    nb: NotebookNode, judges: Judges, inputs: Inputs, student: str, files: submission.Files
 ) -> None:
     """Fill in the outputs, and note what they depend on."""
     beside = inputs.beside_notebook(files)
-    execution = Execution(launcher, inputs.limits, inputs.seed(student), beside)
-    execution.run(nb)
-    nb.metadata[NOTES]["doubts"] += execution.notes()
-    nb.metadata[NOTES].update(inputs.digests(student, files, bool(execution.missing_packages)))
+    run = judges.run(Job(nb, inputs.limits, inputs.seed(student), beside))
+    nb.metadata[NOTES]["doubts"] += run.notes
+    nb.metadata[NOTES].update(inputs.digests(student, files, run.lacks_package), faults=run.faults)
 
 
 def inputs_of(course: Course, assignment: str, notebook: str | None = None) -> Inputs:
@@ -177,19 +187,22 @@ def with_notes(repaired: Repaired) -> NotebookNode:
     return repaired.notebook
 
 
-def sandbox_for(assignment: str, course: Path) -> SandboxLauncher:
-    """A sandbox that sees nothing of the course, even through a link that leads out of it."""
-    return SandboxLauncher(
-        assignment, [course, *(it for it in course.iterdir() if it.is_symlink())]
-    )
+def judges_for(course: Course, assignment: str, *, sandbox: bool) -> Judges:
+    return _judges(assignment, course.root, course.source(assignment), sandbox)
+
+
+def _judges(assignment: str, course: Path, source: Path, sandbox: bool) -> Judges:
+    """The sandbox sees nothing of the course, even through a link that leads out of it."""
+    private = [course, source, *(it for it in course.iterdir() if it.is_symlink())]
+    setup = Setup(assignment, source.resolve() if source.is_dir() else None)
+    return Judges(setup, private if sandbox else None)
 
 
 @cache
-def _shared_launcher(assignment: str, course: Path, log: Any) -> Launcher:
-    """nbgrader makes new preprocessors for each notebook. The warm process outlives them."""
-    warning = no_sandbox_warning()
-    if warning:
+def _shared_judges(assignment: str, course: Path, source: Path, log: Any) -> Judges:
+    """nbgrader makes new preprocessors for each notebook. The warm processes outlive them."""
+    if warning := no_sandbox_warning():
         log.warning(warning)
-    launcher = Launcher(assignment) if warning else sandbox_for(assignment, course)
-    atexit.register(launcher.close)
-    return launcher
+    judges = _judges(assignment, course, source, sandbox=not warning)
+    atexit.register(judges.close)
+    return judges

@@ -14,6 +14,9 @@ from nbgrader.utils import is_grade, is_locked, is_solution, is_task
 
 from course_lib import notebooks
 from course_lib._errors import CourseError
+from course_lib.checks.task import TASK_FILES
+from course_lib.classroom.authoring.review import review_tests
+from course_lib.sandbox.submission import HIDDEN_TASK_PATTERN
 
 
 class ReleaseExporter(NotebookExporter):
@@ -22,6 +25,8 @@ class ReleaseExporter(NotebookExporter):
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         converter: Any = self.parent
+        if HIDDEN_TASK_PATTERN not in converter.coursedir.ignore:  # whatever the settings say
+            converter.coursedir.ignore = [*converter.coursedir.ignore, HIDDEN_TASK_PATTERN]
         for folder, sources in converter.assignments.items():
             name = Path(folder).name
             try:
@@ -32,6 +37,15 @@ class ReleaseExporter(NotebookExporter):
                     "%s cannot be released, and nothing was changed: %s", name, cause
                 )
                 raise NbGraderException(f"{name} cannot be released: {cause}") from None
+            for source in map(Path, sources):
+                _warn_of_faulty_tests(converter.log, Path(converter.coursedir.root, source), name)
+
+
+def _warn_of_faulty_tests(log: Any, source: Path, name: str) -> None:
+    if any((source.parent / file).is_file() for file in TASK_FILES):
+        review = review_tests(notebooks.read_notebook(source), source.parent, name)
+        for problem in review.faults + review.warnings:
+            log.warning("%s: %s", name, problem)
 
 
 def _try_release(converter: Any, name: str, sources: list[str]) -> None:

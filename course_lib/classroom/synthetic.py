@@ -8,8 +8,8 @@ from nbformat import NotebookNode
 
 from course_lib import _paths as paths
 from course_lib import notebooks
-from course_lib.checks import catalog
-from course_lib.checks.samples import sample_answers
+from course_lib.notebooks.template import Template
+from course_lib.tasks.sample_answers import sample_answers
 
 
 def answered(course: Path, assignment: str, answers: Mapping[str, str]) -> NotebookNode:
@@ -28,10 +28,9 @@ def submit(course: Path, student: str, assignment: str, answers: Mapping[str, st
 
 
 def sample_cells(assignment: str, *, right: bool) -> dict[str, list[str]]:
-    """For each task, its right or its wrong sample answers as cells."""
+    """For each task in the notebook's order, its right or its wrong sample answers as cells."""
+    release = notebooks.read_notebook(paths.notebook_in(paths.EXERCISES, assignment))
     return {
-        task.id: [
-            it.as_cell() for it in sample_answers(assignment, task.id) if it.is_right == right
-        ]
-        for task in catalog.tasks_of(assignment)
+        task: [it.as_cell() for it in sample_answers(assignment, task) if it.is_right == right]
+        for task in Template(release, release).tasks
     }

@@ -72,6 +72,37 @@ def demo(folder: Path) -> None:
 
 
 @main.command()
+@assignment_argument
+def new(assignment: str) -> None:
+    """Start an ASSIGNMENT of your own, from an example with a released and a hidden task."""
+    course = _locked_course()
+    from course_lib.classroom.authoring.scaffold import create_assignment
+
+    files = [f"  {path.relative_to(course.root)}" for path in create_assignment(course, assignment)]
+    click.echo("\n".join([f"Made and released {assignment}. Put your own tasks into:", *files]))
+    click.echo(
+        f"Then run:\n  mc-course try {assignment}\n"
+        f"  nbgrader generate_assignment {assignment} --force"
+    )
+
+
+@main.command("try")
+@assignment_argument
+@click.option(
+    "--seeds", type=click.IntRange(min=1), default=20, show_default=True, help="How many."
+)
+def try_(assignment: str, seeds: int) -> None:
+    """Try ASSIGNMENT's tasks on your solution and sample answers, over many seeds.
+
+    The exit status is 1 if a right answer fails, a wrong one passes, or a task has a fault.
+    """
+    course = _course()
+    from course_lib.classroom.authoring.rehearsal import try_tasks
+
+    click.get_current_context().exit(0 if try_tasks(course, assignment, seeds, click.echo) else 1)
+
+
+@main.command()
 @click.argument("file", type=FILE)
 @click.option("--encoding", help="The file's code page, such as cp1250, if it is not clear.")
 @click.option("--assignment", metavar="NAME", help="Whose Moodle grading worksheet FILE is.")
@@ -169,8 +200,8 @@ def export(
         raise click.UsageError("an autograder is for one ASSIGNMENT: name it")
     else:
         out = out or Path(f"gradescope-{assignment}.zip")
-        write_autograder(course, assignment, out, time_limit)
-        click.echo(f"Wrote {out}. It holds a key to the problems, so keep it from students.")
+        write_autograder(course, assignment, out, time_limit, click.echo)
+        click.echo(f"Wrote {out}. Keep it from students: it holds the key and any hidden tasks.")
 
 
 @main.command()

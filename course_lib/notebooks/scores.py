@@ -8,6 +8,8 @@ from nbformat import NotebookNode
 
 from course_lib.notebooks import cells
 
+VERDICT = "mc_course"  # the key, in a test cell's metadata, of what its judge found
+
 _NO_MODULE = re.compile(r"No\s+module\s+named\s+'([\w.]{1,80})'")
 
 
@@ -16,6 +18,7 @@ class TaskScore:
     earned: float = 0
     possible: float = 0
     problem: str = ""  # the first failure's message
+    held: float = 0  # the points of tests that could not judge the answer
 
 
 @dataclass
@@ -23,6 +26,15 @@ class NotebookScore:
     tasks: dict[str, TaskScore] = field(default_factory=dict)
     written_points: float = 0
     notes: list[str] = field(default_factory=list)
+
+
+def record_verdict(test: NotebookNode, diagnosis: dict[str, str] | None, *, is_held: bool) -> None:
+    test.metadata[VERDICT] = {"diagnosis": diagnosis, "held": is_held}
+
+
+def is_held(test: NotebookNode) -> bool:
+    """Whether a fault in the instructor's task has left this test without a score."""
+    return bool(test.metadata.get(VERDICT, {}).get("held"))
 
 
 def points_earned(test: NotebookNode) -> float:
@@ -47,6 +59,7 @@ def tally(executed: NotebookNode) -> NotebookScore:
             task = score.tasks.setdefault(name, TaskScore())
             task.possible += possible
             task.earned += earned
+            task.held += possible * is_held(cell)
             if errors.get(name) and error.startswith("NameError"):
                 error = f"The cell for {name} raised {errors[name]}"
             elif not error and earned < possible:

@@ -1,28 +1,31 @@
 """Start the process that a notebook runs in: a confined fork, or failing that a plain process."""
 
 import os
+import shutil
 import signal
 import site
 import socket
 import subprocess
 import sys
 import tempfile
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
+from course_lib.checks.catalog import TaskSet
 from course_lib.sandbox import jail
+from course_lib.sandbox.jobs import Setup
 
 UNPROTECTED = (
-    "Students' code runs as you: it can read the solutions and the secret seed, "
-    "change your files and the grades, and use the network."
+    "Students' code runs as you: it can read the solutions, the hidden tasks and the secret "
+    "seed, change your files and the grades, and use the network."
 )
 
-_WORKER = [sys.executable, "-P", "-m", "course_lib.sandbox.worker"]
-_SETTINGS = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_SETTINGS |= {"PYTHONHASHSEED": "0", "NBGRADER_EXECUTION": "autograde"}
+REPRODUCIBLE = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+REPRODUCIBLE |= {"PYTHONHASHSEED": "0"}
+
+_SETTINGS = REPRODUCIBLE | {"NBGRADER_EXECUTION": "autograde"}
 _PROBE = (
     "import os; from course_lib.sandbox import jail, limits; "
     "jail.new_namespaces(); jail.confine(limits.Limits())"
@@ -58,12 +61,22 @@ def _why_no_sandbox() -> str | None:
     return f"bubblewrap does not work here ({cause})" if probe.returncode else None
 
 
-class Launcher:
-    """Gives each notebook a plain process, in `folder` or a new one. Only the limits protect."""
+def can_run_as(user: int) -> bool:
+    """Whether this process is root, and that user can read Python and its packages."""
+    if sys.platform == "win32" or os.geteuid() != 0:
+        return False
+    command = [sys.executable, "-P", "-c", "import course_lib.sandbox.jobs"]
+    try:
+        return not subprocess.run(command, capture_output=True, **_as_user(user, "/")).returncode
+    except OSError:
+        return False
 
-    def __init__(self, assignment: str, folder: Path | None = None) -> None:
-        self._assignment, self._folder = assignment, folder
-        self._log = tempfile.TemporaryFile()  # noqa: SIM115
+
+class Launcher:
+    """Gives each notebook a plain process. Only the limits protect, and `setup.user` if given."""
+
+    def __init__(self, setup: Setup) -> None:
+        self._setup = setup
         self._running: set[Connection] = set()
         self._closed = False
 
@@ -82,11 +95,6 @@ class Launcher:
                     with suppress(OSError):
                         stream.close()
 
-    def last_words(self) -> str:
-        """What a worker that could not start wrote to stderr."""
-        self._log.seek(0)
-        return self._log.read().decode(errors="replace")[-1500:].strip()
-
     def close(self) -> None:
         self._closed = True
         for connection in list(self._running):
@@ -95,14 +103,17 @@ class Launcher:
     @contextmanager
     def _start(self) -> Iterator[Connection]:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+            options: dict[str, Any] = {"env": os.environ | _SETTINGS}
+            if (user := self._setup.user) is not None:
+                shutil.chown(scratch, user)
+                options = _as_user(user, scratch)
             process: Any = subprocess.Popen(
-                [*_WORKER, self._assignment],
+                _worker(self._setup),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                stderr=self._log,
-                cwd=self._folder or scratch,
-                env=os.environ | _SETTINGS,
+                cwd=self._setup.notebook_folder or scratch,
                 start_new_session=True,
+                **options,
             )
 
             def kill() -> None:
@@ -118,34 +129,34 @@ class Launcher:
                 process.wait()
 
 
-class SandboxLauncher(Launcher):
-    """Gives each notebook a confined fork of one warm process inside bubblewrap."""
+class Sandbox:
+    """One warm process inside bubblewrap. It forks for whoever asks on `control`."""
 
-    def __init__(self, assignment: str, private: Sequence[Path]) -> None:
-        super().__init__(assignment)
-        self._lock = threading.Lock()
-        self._control, theirs = socket.socketpair()
+    def __init__(self, setup: Setup, private: Sequence[Path], log: IO[bytes]) -> None:
+        self.control, theirs = socket.socketpair()
         with theirs:
             self._warm = subprocess.Popen(
-                [
-                    *(jail.bubblewrap(private) or ["bwrap"]),
-                    *_WORKER,
-                    assignment,
-                    str(theirs.fileno()),
-                ],
+                [*(jail.bubblewrap(private) or ["bwrap"]), *_worker(setup), str(theirs.fileno())],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
-                stderr=self._log,
+                stderr=log,
                 pass_fds=[theirs.fileno()],
                 env=_sandbox_environment(),
                 start_new_session=True,  # Ctrl-C is for the grader to handle
             )
 
     def close(self) -> None:
-        super().close()
-        self._control.close()
+        self.control.close()
         self._warm.kill()
         self._warm.wait()
+
+
+class SandboxLauncher(Launcher):
+    """Gives each notebook a confined fork of a `Sandbox`."""
+
+    def __init__(self, setup: Setup, control: socket.socket) -> None:
+        super().__init__(setup)
+        self._control = control
 
     @contextmanager
     def _start(self) -> Iterator[Connection]:
@@ -158,7 +169,7 @@ class SandboxLauncher(Launcher):
                     end.shutdown(socket.SHUT_WR if end is lifeline else socket.SHUT_RDWR)
 
         with channel, lifeline:
-            with their_channel, their_lifeline, self._lock, suppress(OSError):
+            with their_channel, their_lifeline, suppress(OSError):
                 socket.send_fds(
                     self._control, [b"!"], [their_channel.fileno(), their_lifeline.fileno()]
                 )
@@ -166,14 +177,24 @@ class SandboxLauncher(Launcher):
             lifeline.recv(1)  # returns once the last of the notebook's processes is gone
 
 
-def _sandbox_environment() -> dict[str, str]:
+def _worker(setup: Setup) -> list[str]:
+    needs_torch = TaskSet(setup.task_folder, setup.assignment).needs_torch
+    module = "course_lib.sandbox.worker"
+    return [sys.executable, "-P", "-m", module, setup.assignment, "torch" * needs_torch]
+
+
+def _as_user(user: int, home: str) -> dict[str, Any]:
+    return {"user": user, "group": user, "extra_groups": [], "env": _sandbox_environment(home)}
+
+
+def _sandbox_environment(home: str = jail.SCRATCH) -> dict[str, str]:
     """Nothing of the instructor's environment goes in, since it may hold tokens."""
     processor = {key: value for key, value in os.environ.items() if key.startswith("OPENBLAS_")}
     elsewhere = [it for it in jail.library_path() if it not in site.getsitepackages()]
     return {
         **processor,
         **_SETTINGS,
-        **dict.fromkeys(("HOME", "TMPDIR"), jail.SCRATCH),
+        **dict.fromkeys(("HOME", "TMPDIR"), home),
         "MPL_IGNORE_SYSTEM_FONTS": "1",  # with an empty home, each start would list them anew
         "USER": "student",
         "LANG": "C.UTF-8",

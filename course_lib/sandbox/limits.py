@@ -1,5 +1,6 @@
 """What one submission may use."""
 
+import sys
 from typing import NamedTuple
 
 MEGABYTE = 2**20
@@ -21,3 +22,12 @@ OUTPUTS_PER_CELL = 100
 OUTPUT_BYTES_PER_CELL = 5 * MEGABYTE
 OUTPUT_BYTES_PER_NOTEBOOK = 30 * MEGABYTE
 OUTPUT_TYPES = ("text/plain", "image/png", "image/jpeg")  # none of these can hold a script
+
+
+def limit_memory(megabytes: int) -> None:
+    """Limit this process and those that it starts, where the system can."""
+    if sys.platform == "linux":
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_DATA, (megabytes * MEGABYTE,) * 2)
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))

@@ -104,23 +104,21 @@ class Shell(InteractiveShell):
         sys.stdout = sys.stderr = self.outputs
         return self.run_cell(source, store_history=False).success
 
-    def run_test(self, source: str) -> bool:
-        """Run a test cell as plain Python, past any hook that the notebook has put into IPython."""
+    def evaluate(self, source: str) -> tuple[bool, Any]:
+        """Run a test's code as plain Python. Return if it finished, and its value or its error."""
         sys.stdout = sys.stderr = self.outputs
         try:
             body = ast.parse(source).body
             last = body.pop() if body and isinstance(body[-1], ast.Expr) else None
             exec(compile(ast.Module(body, []), "<test>", "exec"), self.user_ns)
-            if isinstance(last, ast.Expr):
-                value = eval(compile(ast.Expression(last.value), "<test>", "eval"), self.user_ns)
-                if value is not None:  # nbgrader reads a number here as partial credit
-                    self.outputs.show("result", {"text/plain": str(value)}, None)
+            if not isinstance(last, ast.Expr):
+                return True, None
+            return True, eval(compile(ast.Expression(last.value), "<test>", "eval"), self.user_ns)
         except BaseException as error:
             render = getattr(error, "_render_traceback_", None)
             lines = render() if render else traceback.format_exception_only(error)
             self._showtraceback(type(error), error, lines)
-            return False
-        return True
+            return False, error
 
     def _showtraceback(self, etype: Any, evalue: Any, stb: list[str]) -> None:
         size = limits.TEXT_KEPT_PER_CELL

@@ -6,6 +6,7 @@ import os
 import posixpath
 import sys
 from collections.abc import Collection, Iterator, Mapping
+from fnmatch import fnmatchcase
 from importlib.machinery import PathFinder
 from pathlib import Path, PurePosixPath
 
@@ -13,12 +14,15 @@ from nbformat import NotebookNode
 
 from course_lib import notebooks
 from course_lib._errors import CourseError
+from course_lib.checks.task import TASK_FILES
 from course_lib.notebooks.pictures import Pictures
 from course_lib.notebooks.repair import repair
 from course_lib.notebooks.template import Repaired, Template
 from course_lib.notebooks.written import gather_files
 from course_lib.sandbox.jail import library_path
 from course_lib.sandbox.limits import MEGABYTE, Limits
+
+HIDDEN_TASK_PATTERN = "*hidden_tasks*"  # also its backups and copies
 
 _LITTER = {"__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini"}
 _NOTEBOOK_ENDINGS = (".ipynb", ".ipynb.json", ".ipynb.txt")
@@ -49,7 +53,20 @@ def require_size(path: Path, size: int, limits: Limits) -> None:
 
 def released_files(released: Path) -> Files:
     """What an assignment gives out beside its notebook."""
-    given = {it.relative_to(released).as_posix(): it for it in sorted(_walk(released, depth=8))}
+    return {name: data for name, data in _beside(released).items() if not is_hidden_task_file(name)}
+
+
+def task_files(source: Path) -> Files:
+    """An assignment's task files, with all that they might read. Empty if it has none."""
+    return _beside(source) if any((source / name).is_file() for name in TASK_FILES) else {}
+
+
+def is_hidden_task_file(name: str) -> bool:
+    return fnmatchcase(PurePosixPath(name).name.lower(), HIDDEN_TASK_PATTERN)
+
+
+def _beside(folder: Path) -> Files:
+    given = {it.relative_to(folder).as_posix(): it for it in sorted(_walk(folder, depth=8))}
     return {name: it.read_bytes() for name, it in given.items() if not is_notebook_name(name)}
 
 

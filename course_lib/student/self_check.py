@@ -9,12 +9,13 @@ from course_lib import _paths as paths
 from course_lib import notebooks
 from course_lib._errors import CourseError
 from course_lib._extras import require_extra
-from course_lib.checks import catalog
+from course_lib.checks.catalog import TaskSet
+from course_lib.checks.task import TASK_FILES
 from course_lib.notebooks.repair import repair
 from course_lib.notebooks.scores import NotebookScore, tally
 from course_lib.notebooks.template import Repaired, Template
-from course_lib.sandbox.execute import Execution
-from course_lib.sandbox.launch import Launcher
+from course_lib.sandbox.jobs import Job, Setup
+from course_lib.sandbox.judges import Judges
 from course_lib.sandbox.limits import Limits
 
 
@@ -26,13 +27,18 @@ def score_notebook(path: Path) -> NotebookScore:
     )
     if repaired is None:
         raise CourseError(f"{path} has no test cells, and answers no assignment of this course")
-    if catalog.needs_torch(assignment):
+    folder = task_folder = path.resolve().parent
+    if assignment and not any((folder / name).is_file() for name in TASK_FILES):
+        task_folder = paths.EXERCISES / assignment
+    if TaskSet(task_folder, assignment).needs_torch:
         require_extra("neural")
-    with closing(Launcher(assignment, folder=path.parent)) as launcher:
-        execution = Execution(launcher, limits, seed=None, files={})
-        execution.run(repaired.notebook)
+    with closing(Judges(Setup(assignment, task_folder, folder), None)) as judges:
+        run = judges.run(Job(repaired.notebook, limits, seed=None, files={}))
     score = tally(repaired.notebook)
-    score.notes = repaired.repairs + repaired.doubts + execution.notes()
+    score.notes = repaired.repairs + repaired.doubts + run.notes
+    score.notes += [
+        f"{test} could not be run: {why.rstrip('.')}" for test, why in run.faults.items()
+    ]
     return score
 
 

@@ -8,7 +8,7 @@ from scipy import stats
 
 from course_lib import _require as require
 from course_lib._types import Array, Sampler
-from course_lib.checks.evidence import follows
+from course_lib.testing.exact.evidence import matches_cdf
 from course_lib.testing.statistics import Statistics, coordinates, evaluate, rows
 from course_lib.testing.verdict import Result, combined
 
@@ -65,7 +65,7 @@ def calibration_test(
         sample_posterior, sample_prior, sample_data, n, rng, statistics=statistics
     )
     return combined(
-        [follows(f"the rank of {name}", u, stats.uniform.cdf) for name, u in ranks.items()]
+        [matches_cdf(f"the rank of {name}", u, stats.uniform.cdf) for name, u in ranks.items()]
     )
 
 

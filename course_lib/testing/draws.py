@@ -6,7 +6,7 @@ from scipy import stats
 
 from course_lib import _require as require
 from course_lib._types import Array, Function
-from course_lib.checks.evidence import follows, same_law
+from course_lib.testing.exact.evidence import matches_cdf, same_distribution
 from course_lib.testing.statistics import Statistics, coordinates, evaluate, rows, with_products
 from course_lib.testing.verdict import Result, combined
 
@@ -39,7 +39,7 @@ def distribution_test(values: ArrayLike, cdf: Function) -> Result:
     levels = require.shape(cdf(values), values.shape, "cdf(values)")
     if not ((levels >= 0) & (levels <= 1)).all():
         raise ValueError("cdf(values) must lie between 0 and 1")
-    return combined([follows("a value", values, cdf)])
+    return combined([matches_cdf("a value", values, cdf)])
 
 
 def two_sample_test(
@@ -67,7 +67,9 @@ def compare(pooled: dict[str, Array], n: int) -> Result:
 
     The statistics treat both samples alike, so the test is exact even if they use a pooled median.
     """
-    return combined([same_law(name, values[:n], values[n:]) for name, values in pooled.items()])
+    return combined(
+        [same_distribution(name, values[:n], values[n:]) for name, values in pooled.items()]
+    )
 
 
 def _independent_means(values: ArrayLike) -> Array:

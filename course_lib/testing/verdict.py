@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, NoReturn
 
 from course_lib import _require as require
-from course_lib.checks import sequential
-from course_lib.checks.evidence import Evidence
+from course_lib.testing.exact import sequential
+from course_lib.testing.exact.evidence import Evidence
 
 
 class Result(NamedTuple):

@@ -6,7 +6,7 @@ import torch
 
 from course_lib import neural
 from course_lib.checks import tensors
-from course_lib.checks.failure import Finding
+from course_lib.checks.failure import WrongAnswer
 from course_lib.checks.mistakes import Mistake
 from course_lib.checks.task import Task
 from course_lib.checks.trial import Trial
@@ -57,22 +57,22 @@ def test_right_answers_pass(answer):
     ],
 )
 def test_wrong_answers_are_named(answer, mistake):
-    with pytest.raises(Finding) as finding:
+    with pytest.raises(WrongAnswer) as failure:
         judge(answer)
-    assert finding.value.mistake.id == mistake
+    assert failure.value.mistake.id == mistake
 
 
 def test_a_surrogate_is_judged_by_its_gradient_alone():
     judge(lambda x: x * x.exp() + 5, compare_values=False)
-    with pytest.raises(Finding) as finding:
+    with pytest.raises(WrongAnswer) as failure:
         judge(lambda x: 5 - x * x.exp(), compare_values=False)
-    assert finding.value.mistake.id == "sign"
+    assert failure.value.mistake.id == "sign"
 
 
 def test_switching_autograd_off_earns_nothing():
-    with torch.no_grad(), pytest.raises(Finding) as finding:
+    with torch.no_grad(), pytest.raises(WrongAnswer) as failure:
         judge(lambda x: (x * x.exp()).detach())
-    assert finding.value.mistake.id == "autograd_off"
+    assert failure.value.mistake.id == "autograd_off"
 
 
 def test_randomizing_leaves_the_identity_but_not_the_fixed_settings():

@@ -105,8 +105,8 @@ def test_a_reference_may_change_its_start_in_place():
 
 
 def test_a_mistake_that_gives_nan_does_not_fit_everything():
-    finding = finding_of(partial(chain, rho=0.4), 0, mistakes={Mistake("nan", ""): blows_up})
-    assert finding.mistake is None
+    failure = finding_of(partial(chain, rho=0.4), 0, mistakes={Mistake("nan", ""): blows_up})
+    assert failure.mistake is None
 
 
 def test_an_unknown_mistake_gets_no_name():

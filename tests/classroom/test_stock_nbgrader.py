@@ -8,7 +8,7 @@ import pytest
 
 from course_lib import notebooks
 from course_lib.checks import catalog, seeds
-from course_lib.checks.samples import sample_answers
+from course_lib.tasks.sample_answers import sample_answers
 from course_lib.classroom.secret import SECRET_FILE
 from course_lib.classroom.synthetic import submit
 from tests.classroom.helpers import NAME, errors, nbgrader, scores, solution_cells, solved

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from course_lib import direct
-from course_lib.checks.watched_generator import ExtremeGenerator
+from course_lib.checks.generators import ExtremeGenerator
 
 quick = settings(derandomize=True, deadline=None)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from course_lib.checks import catalog
-from course_lib.checks.samples import sample_answers
+from course_lib.tasks.sample_answers import sample_answers
 from course_lib.cli import main
 from tests.release.interface import broken_calls, parameters_of, usage_of
 

@@ -2,19 +2,27 @@
 
 import json
 import zipfile
+from collections.abc import Callable
 from importlib import metadata
 from pathlib import Path
 
 import nbformat
 
 from course_lib._files import replacing
-from course_lib.checks import catalog
+from course_lib.checks.catalog import TaskSet
 from course_lib.checks.seeds import grading_seed
+from course_lib.classroom.authoring.review import require_sound_tests
 from course_lib.classroom.export.wheel import student_wheel
 from course_lib.classroom.folder import Course
 from course_lib.classroom.preprocessors import inputs_of
 from course_lib.classroom.secret import read_secret
-from course_lib.sandbox.gradescope import GRADED_FILE, RELEASE_FOLDER, SETTINGS_FILE, Settings
+from course_lib.sandbox.gradescope import (
+    GRADED_FILE,
+    RELEASE_FOLDER,
+    SETTINGS_FILE,
+    TASK_FOLDER,
+    Settings,
+)
 
 _SETUP = """\
 #!/usr/bin/env bash
@@ -25,7 +33,8 @@ if ! command -v bwrap; then
 fi
 if ! python3 -c 'import tomllib' || ! python3 -m venv ../venv; then  # tomllib came with 3.11
   python3 -m pip install uv  # which can fetch a newer Python
-  python3 -m uv venv --clear --seed --python 3.12 ../venv
+  # Outside root's home, so that an unprivileged user can run the student's code.
+  UV_PYTHON_INSTALL_DIR="$PWD/../python" python3 -m uv venv --clear --seed --python 3.12 ../venv
 fi
 ../venv/bin/python -m pip install --quiet --requirement requirements.txt
 """
@@ -36,15 +45,22 @@ exec "$root/venv/bin/python" -P -m course_lib.sandbox.gradescope "$root"
 """
 
 
-def write_autograder(course: Course, assignment: str, out: Path, service_seconds: float) -> None:
+def write_autograder(
+    course: Course,
+    assignment: str,
+    out: Path,
+    service_seconds: float,
+    announce: Callable[[str], None],
+) -> None:
     course.require_assignment(assignment)
     inputs = inputs_of(course, assignment)
+    require_sound_tests(course, assignment, inputs.template, announce)
     # Derived for this one use, so that the course's secret stays at home.
     key = str(grading_seed(read_secret(course.root), "/gradescope", assignment))
     theirs = course.students_own_files(assignment)
     settings = Settings(assignment, key, inputs.limits._asdict(), theirs, service_seconds)
     wheel, content = student_wheel(course.root / course.directory.release_directory)
-    needs_torch = catalog.needs_torch(assignment)
+    needs_torch = TaskSet(course.source(assignment), assignment).needs_torch
     pinned = ["numpy", "scipy", *["torch"] * needs_torch]
     requirements = [f"./{wheel}{'[neural]' * needs_torch}"]
     requirements += [f"{it}=={metadata.version(it).partition('+')[0]}" for it in pinned]
@@ -57,6 +73,7 @@ def write_autograder(course: Course, assignment: str, out: Path, service_seconds
         GRADED_FILE: nbformat.writes(inputs.template.graded),
         f"{RELEASE_FOLDER}/{assignment}.ipynb": nbformat.writes(inputs.template.released),
         **{f"{RELEASE_FOLDER}/{name}": data for name, data in inputs.template.files.items()},
+        **{f"{TASK_FOLDER}/{name}": data for name, data in inputs.task_files.items()},
     }
     with replacing(out) as partial, zipfile.ZipFile(partial, "w") as archive:
         for name, data in files.items():

@@ -7,7 +7,7 @@ from course_lib import _paths as paths
 from course_lib import notebooks
 from course_lib._errors import CourseError
 from course_lib._files import replacing
-from course_lib.classroom.export.wheel import files_under, student_wheel
+from course_lib.classroom.export.wheel import files_under, released_under, student_wheel
 from course_lib.classroom.folder import Course
 
 _READ_ME = """\
@@ -55,7 +55,7 @@ def write_handout(course: Course, book: Path, out: Path) -> None:
         )
         archive.writestr(top + wheel, content)
         for name, path in (
-            *files_under(exercises, f"{top}exercises/"),
+            *released_under(exercises, f"{top}exercises/"),
             *files_under(book, f"{top}book/"),
         ):
             archive.writestr(name, path.read_bytes())

@@ -11,9 +11,11 @@ from nbformat import NotebookNode
 
 from course_lib import notebooks
 from course_lib._files import replacing
-from course_lib.checks.failure import Diagnosis, read_diagnosis
+from course_lib.checks.failure import Diagnosis
 from course_lib.checks.mistakes import NOT_ATTEMPTED
+from course_lib.classroom.diagnoses import diagnosis_of
 from course_lib.classroom.export import standings as status
+from course_lib.classroom.export.copies import PublishedAnswers
 from course_lib.classroom.export.standings import Standing, nothing_graded, standings
 from course_lib.classroom.folder import NOTES, Course
 from course_lib.notebooks.scores import tally
@@ -24,6 +26,7 @@ _BARS = 10
 @dataclass
 class _Findings:
     as_released: set[tuple[str | None, str]]
+    published: PublishedAnswers
     graded: list[Standing] = field(default_factory=list)
     tasks: dict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
     mistakes: dict[tuple[str, str], dict[str, Diagnosis]] = field(
@@ -37,19 +40,23 @@ class _Findings:
         blank = {task for task, _ in _answers(notebook) & self.as_released}
         for cell in filter(notebooks.is_test, notebook.cells):
             task = notebooks.task_of(cell)
-            for output in (it for it in cell.outputs if it.output_type == "error"):
-                diagnosis = read_diagnosis(output.evalue)
-                if diagnosis and diagnosis.mistake == NOT_ATTEMPTED.id:
-                    blank.add(task)
-                elif diagnosis and task not in blank:
-                    self.mistakes[task, diagnosis.mistake][standing.person.id] = diagnosis
+            diagnosis = diagnosis_of(cell)
+            if diagnosis and diagnosis.mistake == NOT_ATTEMPTED.id:
+                blank.add(task)
+            elif diagnosis and task not in blank:
+                self.mistakes[task, diagnosis.mistake][standing.person.id] = diagnosis
         for task, score in tally(notebook).tasks.items():
             some = "partly" if score.earned else "blank" if task in blank else "failed"
+            some = "held" if score.held else some
             self.tasks[task]["passed" if score.earned == score.possible else some] += 1
-        reasons = list(notebook.metadata.get(NOTES, {}).get("doubts", []))
+        notes = notebook.metadata.get(NOTES, {})
+        reasons = [*notes.get("doubts", []), *self.published.copied_in(notebook)]
+        if standing.has_held_test:
+            faults = notes["faults"].items()
+            reasons += [f"a fault in your task left {test} unscored: {why}" for test, why in faults]
         if standing.lateness:
             reasons.append(f"{standing.lateness}, which cost {standing.penalty:g} points")
-        if standing.raw_score == 0:
+        if standing.raw_score == 0 and not standing.has_held_test:
             reasons.append("it earned no points")
         if reasons:
             self.to_look_at.append((standing, reasons))
@@ -58,7 +65,11 @@ class _Findings:
 def write_report(course: Course, assignment: str, out: Path, book_url: str) -> None:
     course.require_assignment(assignment)
     release = notebooks.read_notebook(course.released(assignment) / f"{assignment}.ipynb")
-    found, counts, missing = _Findings(_answers(release)), Counter[str](), []
+    found, counts, missing = (
+        _Findings(_answers(release), PublishedAnswers(assignment)),
+        Counter[str](),
+        [],
+    )
     with course.gradebook() as gradebook:
         for standing, notebook in standings(course, gradebook, assignment):
             counts[standing.status] += 1

@@ -33,6 +33,7 @@ class Standing:
     why_stale: str = ""  # why a score in the gradebook no longer holds
     cure: str = ""
     has_old_mark: bool = False  # one that was given before the answer or its points changed
+    has_held_test: bool = False  # one that a fault in its task has left without a score
     is_by_this_library: bool = True
     raw_score: float = 0
     penalty: float = 0
@@ -46,7 +47,8 @@ class Standing:
 
     def has_score(self, partial: bool) -> bool:
         """With `partial`, an answer that nobody has marked yet counts for nothing."""
-        is_countable = partial and self.status == UNMARKED and not self.has_old_mark
+        is_in_doubt = self.has_old_mark or self.has_held_test
+        is_countable = partial and self.status == UNMARKED and not is_in_doubt
         return self.status == GRADED or is_countable
 
 
@@ -91,7 +93,8 @@ def standings(
             yield replace(standing, why_stale=str(problem), cure=cure), None
             continue
         standing.status = UNMARKED if record.needs_manual_grade else GRADED
-        standing.has_old_mark = _has_old_mark(record, notebook)
+        standing.has_old_mark = _waits_on(record, notebook, "queried")
+        standing.has_held_test = _waits_on(record, notebook, "faults")
         standing.is_by_this_library = inputs.is_by_this_library(notebook)
         standing.raw_score = record.score
         standing.due, standing.timestamp = record.duedate, record.timestamp
@@ -100,10 +103,11 @@ def standings(
     gradebook.db.commit()
 
 
-def _has_old_mark(record: SubmittedAssignment, notebook: NotebookNode) -> bool:
-    queried = notebook.metadata.get(NOTES, {}).get("queried", [])
-    grades = (grade for it in record.notebooks if queried for grade in it.grades)
-    return any(it.needs_manual_grade and it.name in queried for it in grades)
+def _waits_on(record: SubmittedAssignment, notebook: NotebookNode, note: str) -> bool:
+    """Whether a cell that this note of the grader names still needs a mark."""
+    names = notebook.metadata.get(NOTES, {}).get(note, [])
+    grades = (grade for it in record.notebooks if names for grade in it.grades)
+    return any(it.needs_manual_grade and it.name in names for it in grades)
 
 
 def nothing_graded(assignment: str, everyone: Iterable[Standing]) -> CourseError:
@@ -117,6 +121,9 @@ def staleness_notes(assignment: str, everyone: Iterable[Standing]) -> list[str]:
     for it in everyone:
         if it.why_stale:
             reasons[it.why_stale, it.cure].append(it.person.id)
+        elif it.has_held_test:
+            why = "a fault in one of your tasks has left a test without a score"
+            reasons[why, f"See: mc-course grade {assignment}"].append(it.person.id)
         elif it.has_old_mark:
             why = "an answer or its points have changed since it was marked"
             reasons[why, "Mark it again in Formgrader."].append(it.person.id)

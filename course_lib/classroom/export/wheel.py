@@ -9,7 +9,7 @@ from importlib import metadata
 from pathlib import Path
 
 from course_lib import _paths as paths
-from course_lib.sandbox.submission import is_litter
+from course_lib.sandbox.submission import is_hidden_task_file, is_litter
 
 _WHEEL = "Wheel-Version: 1.0\nGenerator: mc-course\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
 
@@ -22,6 +22,11 @@ def files_under(folder: Path, prefix: str) -> Iterator[tuple[str, Path]]:
             yield f"{prefix}{inside.as_posix()}", path
 
 
+def released_under(exercises: Path, prefix: str) -> Iterator[tuple[str, Path]]:
+    """The same, without hidden tasks, however they came to be there."""
+    return (pair for pair in files_under(exercises, prefix) if not is_hidden_task_file(pair[0]))
+
+
 def student_wheel(exercises: Path) -> tuple[str, bytes]:
     """Return the wheel's name and content. `mc-course start` and `check` will use `exercises`."""
     installed = metadata.distribution("monte-carlo-course")
@@ -31,7 +36,7 @@ def student_wheel(exercises: Path) -> tuple[str, bytes]:
         for name, path in files_under(paths.PACKAGE, "course_lib/")
         if not name.startswith("course_lib/_materials/")
     }
-    sources |= files_under(exercises, "course_lib/_materials/exercises/")
+    sources |= released_under(exercises, "course_lib/_materials/exercises/")
     sources |= files_under(paths.ROOT / "book", "course_lib/_materials/book/")
     sources |= {
         f"course_lib/_materials/{it}": paths.ROOT / it for it in ("_config.yml", "_toc.yml")

@@ -113,7 +113,10 @@ def _table(summary: Summary) -> str:
             else f"{_points(row.earned)} / {_points(row.possible)}"
         )
         remarks = " ".join(map(_as_text, row.remarks + row.comments))
-        links = (f"[{_as_text(it)}]({summary.book_url}/{to})" for to, it in row.reading.items())
+        links = (
+            f"[{_as_text(section)}]({summary.book_url}/{link})" if link else _as_text(section)
+            for section, link in row.reading.items()
+        )
         return f"| {_as_text(row.title)} | {given} | {remarks} | {', '.join(links)} |"
 
     lines = [f"# Feedback: {_as_text(summary.assignment)}", ""]

@@ -9,8 +9,9 @@ from nbformat import NotebookNode
 from course_lib import notebooks
 from course_lib._extras import MissingExtra
 from course_lib.checks import catalog
-from course_lib.checks.failure import read_diagnosis, section_link
+from course_lib.checks.failure import Diagnosis, section_link
 from course_lib.checks.mistakes import NOT_ATTEMPTED
+from course_lib.classroom.diagnoses import diagnosis_of
 from course_lib.notebooks.scores import error_of, tally
 
 _UNRECOGNISED = "No known mistake fits. The check's message says what was expected and seen."
@@ -25,7 +26,7 @@ class Row:
     is_waiting: bool = False
     remarks: list[str] = field(default_factory=list)
     comments: list[str] = field(default_factory=list)  # the marker's, in Markdown
-    reading: dict[str, str] = field(default_factory=dict)  # link in the book: the section's name
+    reading: dict[str, str] = field(default_factory=dict)  # each section's link in the book, if any
 
 
 @dataclass
@@ -49,7 +50,7 @@ def rows_of(notebook: NotebookNode, assignment: str, waiting: Collection[str]) -
         row.possible += notebooks.points(cell)
         row.is_waiting |= notebooks.grade_id(cell) in waiting
         if notebooks.is_test(cell) and score < notebooks.points(cell):
-            _explain(row, error_of(cell), problems[name])
+            _explain(row, diagnosis_of(cell), error_of(cell), problems[name])
     for cell in notebook.cells:
         comment = cell.metadata.get("nbgrader", {}).get("comment")
         if (
@@ -60,7 +61,7 @@ def rows_of(notebook: NotebookNode, assignment: str, waiting: Collection[str]) -
             rows[row_of(cell)].comments.append(comment)
     for task, section in _sections(assignment).items():
         if task in rows and not rows[task].reading:
-            rows[task].reading[section_link(assignment, section)] = section
+            rows[task].reading[section] = section_link(assignment, section)
     return list(rows.values())
 
 
@@ -72,9 +73,10 @@ def row_of(cell: NotebookNode) -> str:
     return notebooks.task_of(cell) if notebooks.is_test(cell) else notebooks.grade_id(cell) or ""
 
 
-def _explain(row: Row, error: str, problem: str) -> None:
-    if diagnosis := read_diagnosis(error):
-        row.reading[diagnosis.link] = diagnosis.section.partition(", ")[2].strip('"')
+def _explain(row: Row, diagnosis: Diagnosis | None, error: str, problem: str) -> None:
+    if diagnosis:
+        if diagnosis.section:
+            row.reading[diagnosis.section] = diagnosis.link
         name = diagnosis.mistake.replace("_", " ").capitalize()
         remark = f"{name}: {diagnosis.advice}" if name else _UNRECOGNISED
         remark = "Not attempted." if diagnosis.mistake == NOT_ATTEMPTED.id else remark

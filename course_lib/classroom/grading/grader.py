@@ -23,20 +23,22 @@ from course_lib._cores import usable_cores
 from course_lib._errors import CourseError
 from course_lib._files import replacing
 from course_lib._progress import progress_bar
+from course_lib.classroom.authoring.review import require_sound_tests
 from course_lib.classroom.folder import Course
 from course_lib.classroom.grading.ledger import Ledger
 from course_lib.classroom.grading.summary import GRADED, NOT_GRADED, UNCHANGED, Outcome
 from course_lib.classroom.preprocessors import (
     inputs_of,
+    judges_for,
     run_notebook,
-    sandbox_for,
     with_notes,
 )
 from course_lib.classroom.receipts import holders_of
 from course_lib.classroom.secret import read_secret
 from course_lib.sandbox import submission
-from course_lib.sandbox.execute import WorkerUnavailable
-from course_lib.sandbox.launch import UNPROTECTED, Launcher, no_sandbox_warning
+from course_lib.sandbox.jobs import WorkerUnavailable
+from course_lib.sandbox.judges import Judges
+from course_lib.sandbox.launch import UNPROTECTED, no_sandbox_warning
 
 
 @dataclass
@@ -71,29 +73,30 @@ def grade_class(
     elif warning := no_sandbox_warning():
         raise CourseError(f"{warning} Nothing was run. To go on all the same, add --no-sandbox")
     with course.locked(announce):
-        launcher = sandbox_for(assignment, course.root) if sandbox else Launcher(assignment)
-        with closing(launcher), course.gradebook() as gradebook:
-            grader = ClassGrader(course, assignment, launcher, force)
+        judges = judges_for(course, assignment, sandbox=sandbox)
+        with closing(judges), course.gradebook() as gradebook:
+            grader = ClassGrader(course, assignment, judges, force)
+            require_sound_tests(course, assignment, grader.inputs.template, announce)
             chosen = [it for it in students if it in only or not only]
             ledger = Ledger(gradebook, assignment, grader)
             return grader.grade(chosen, ledger, workers or usable_cores())
 
 
 class ClassGrader(Autograde):
-    def __init__(self, course: Course, assignment: str, launcher: Launcher, force: bool) -> None:
+    def __init__(self, course: Course, assignment: str, judges: Judges, force: bool) -> None:
         super().__init__(course.directory, config=course.config, force=force)
         self.log = logging.getLogger(__name__)
         self.log.setLevel(logging.ERROR)
-        self._course, self._assignment, self._launcher = course, assignment, launcher
+        self._course, self._assignment, self._judges = course, assignment, judges
         read_secret(course.root)  # its loss is no fault of any one submission
-        self._inputs, self._limit_output = inputs_of(course, assignment), LimitOutput(parent=self)
+        self.inputs, self._limit_output = inputs_of(course, assignment), LimitOutput(parent=self)
 
     def grade(self, students: list[str], ledger: Ledger, workers: int) -> list[Outcome]:
         outcomes: list[Outcome] = []
         running: dict[Future[None], _Job] = {}
         with (
             ThreadPoolExecutor(workers) as pool,
-            closing(self._launcher),  # first to close, so that Ctrl-C need not wait for any cell
+            closing(self._judges),  # first to close, so that Ctrl-C need not wait for any cell
             progress_bar(len(students), "grading") as bar,
         ):
             for student in students:
@@ -130,7 +133,7 @@ class ClassGrader(Autograde):
             ledger.forget()
 
     def _prepare(self, student: str, ledger: Ledger) -> _Job | Outcome:
-        inputs, assignment = self._inputs, self._assignment
+        inputs, assignment = self.inputs, self._assignment
         files, previous = inputs.files(student), self._course.graded(student, assignment)
         ledger.require_readable_time(student)
         if previous is not None and not self.force and inputs.is_by_this_library(previous):
@@ -141,7 +144,7 @@ class ClassGrader(Autograde):
         return _Job(student, with_notes(repaired), previous, files)
 
     def _execute(self, job: _Job) -> None:
-        run_notebook(job.notebook, self._launcher, self._inputs, job.student, job.files)
+        run_notebook(job.notebook, self._judges, self.inputs, job.student, job.files)
 
     def _save(self, job: _Job, ledger: Ledger) -> Outcome:
         for i, cell in enumerate(job.notebook.cells):
@@ -151,7 +154,7 @@ class ClassGrader(Autograde):
         with replacing(path) as partial:
             for old in [it for it in path.parent.iterdir() if it != path]:
                 _remove(old)
-            for name, data in self._inputs.beside_notebook(job.files).items():
+            for name, data in self.inputs.beside_notebook(job.files).items():
                 if not any(fnmatch(Path(name).name.lower(), it) for it in self.coursedir.ignore):
                     (path.parent / name).parent.mkdir(parents=True, exist_ok=True)
                     (path.parent / name).write_bytes(data)

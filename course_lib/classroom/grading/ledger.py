@@ -96,9 +96,9 @@ class Ledger:
         doubts = notes["doubts"] + [f"{it} has changed since it was marked by hand" for it in stale]
         lateness = self._deadlines.settle(submission)
         self._db.commit()
-        return Outcome(
-            student, status, notes["repairs"], doubts, len(waiting) - len(stale), lateness
-        )
+        faults = {it.name: notes["faults"][it.name] for it in waiting if it.name in notes["faults"]}
+        unmarked = sum(it.manual_score is None and it.name not in faults for it in waiting)
+        return Outcome(student, status, notes["repairs"], doubts, unmarked, lateness, faults)
 
     def forget(self) -> None:
         """Drop whatever is half done."""

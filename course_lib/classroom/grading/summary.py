@@ -1,9 +1,9 @@
 """What `mc-course grade` says when it has finished."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
-from course_lib._text import printable
+from course_lib._text import printable, printable_lines
 
 GRADED, UNCHANGED, NOT_GRADED = "graded", "unchanged", "not graded"
 
@@ -16,6 +16,7 @@ class Outcome:
     doubts: list[str] = field(default_factory=list)
     unmarked: int = 0
     lateness: str = ""
+    faults: dict[str, str] = field(default_factory=dict)  # by the test that each left unscored
 
 
 def summarise(assignment: str, outcomes: list[Outcome]) -> str:
@@ -32,7 +33,24 @@ def summarise(assignment: str, outcomes: list[Outcome]) -> str:
     for title, notes in sections.items():
         rows = [printable(f"  {student}: {note}") for student in notes for note in notes[student]]
         lines += [title, *rows, ""] if rows else []
+    lines += _faults(assignment, outcomes)
     lines.append(f"{assignment}: {totals}.")
     if unmarked := sum(outcome.unmarked for outcome in outcomes):
         lines.append(f"Written answers waiting for a mark in Formgrader: {unmarked}.")
     return "\n".join(lines)
+
+
+def _faults(assignment: str, outcomes: list[Outcome]) -> list[str]:
+    students = defaultdict(list)
+    for outcome in outcomes:
+        for test, fault in outcome.faults.items():
+            students[test, fault].append(outcome.student)
+    rows = [
+        f"  {test}, for {printable(', '.join(ids))}:\n    {printable_lines(fault)}"
+        for (test, fault), ids in students.items()
+    ]
+    advice = (
+        "These tests have no score, and those students' grades are held back. Mend the task and "
+        f"run `mc-course grade {assignment}`, or mark the tests in Formgrader."
+    )
+    return ["FAULTS IN YOUR OWN TASKS:", *rows, advice, ""] if rows else []

@@ -1,0 +1,71 @@
+"""Read and compare the pair (estimate, standard error) that most of these tasks return."""
+
+from typing import Any
+
+import numpy as np
+
+from course_lib._types import Array
+from course_lib.checks import Mistake, as_array, as_tuple, expect_close
+from course_lib.checks.results import MistakenValues
+from course_lib.tasks import shared_mistakes
+
+DEVIATION_AS_ERROR = shared_mistakes.DEVIATION_AS_ERROR.adapted(section="The standard error")
+NO_ROOT_OF_N = Mistake(
+    "no_root_of_n",
+    "It is the variance of a mean that falls as 1/n. Its standard error falls as 1/√n.",
+    "The standard error",
+)
+VARIANCE_AS_ERROR = Mistake(
+    "variance_as_error",
+    "A square root is missing. The standard error s/√n has the same units as the values.",
+    "The standard error",
+)
+VOLUME_LEFT_OUT = Mistake(
+    "volume_left_out",
+    "That is the average over the box. The integral is the average times the box's volume.",
+    "Integrals over a region",
+)
+ERROR_NOT_SCALED = Mistake(
+    "error_not_scaled",
+    "Multiplying an estimate by the volume multiplies its standard error by the volume too.",
+    "Integrals over a region",
+)
+DIVIDED_BY_N = shared_mistakes.DIVIDED_BY_N.adapted(
+    "np.std and np.var divide by n unless given ddof=1.", section="The standard error"
+)
+
+SAMPLE_MEAN = ("sample_mean",)
+
+
+def standard_error(values: Array) -> float:
+    return float(values.std(ddof=1) / np.sqrt(len(values)))
+
+
+def nearest(seen: float, *variants: float) -> float:
+    """Of the values that the variants of one mistake would give, the one most like `seen`."""
+    return min(variants, key=lambda variant: abs(variant - seen))
+
+
+def as_estimate(result: Any) -> tuple[float, float]:
+    value, error = as_tuple(result, "estimate", "standard_error")
+    return (
+        float(as_array(value, (), "the estimate")),
+        float(as_array(error, (), "the standard error")),
+    )
+
+
+def expect_error(
+    error: float, terms: Array, mistakes: MistakenValues | None = None, rtol: float = 0.02
+) -> None:
+    """Compare with the standard error of the mean of `terms`.
+
+    With a few hundred terms, the default tolerance admits any convention for degrees of freedom.
+    """
+    right, n = standard_error(terms), len(terms)
+    candidates: MistakenValues = {
+        **(mistakes or {}),
+        DEVIATION_AS_ERROR: nearest(error, terms.std(), terms.std(ddof=1)),
+        NO_ROOT_OF_N: right / np.sqrt(n),
+        VARIANCE_AS_ERROR: nearest(error, right**2, right**2 * np.sqrt(n)),
+    }
+    expect_close(error, right, "the standard error", candidates, rtol=rtol)

@@ -1,0 +1,1 @@
+"""Tasks of assignment 4: accept-reject, its constant, and adaptive rejection sampling."""

@@ -1,0 +1,55 @@
+"""The distribution of a finite chain after n steps."""
+
+import numpy as np
+from numpy.linalg import matrix_power
+
+from course_lib.checks import Mistake, Task, Trial, as_array, expect_close, transitions
+from course_lib.mcmc import finite
+from course_lib.tasks.a06_markov_chains._matrices import (
+    WRONG_SIDE,
+    circulating,
+    nearest,
+    normalised,
+)
+
+ELEMENTWISE_POWER = Mistake(
+    "elementwise_power",
+    "transition ** n raises each entry to the power n. You need the matrix product of n copies.",
+)
+STEP_MISCOUNTED = Mistake(
+    "step_miscounted", "That is the law one step too early or too late. n = 0 is the start itself."
+)
+NEVER_ADVANCES = transitions.NEVER_ADVANCES._replace(
+    advice="That is the law after one step. Carry each new law into the next step."
+)
+LIMIT_RETURNED = Mistake(
+    "limit_returned", "That is the stationary law. After n steps the chain need not be there yet."
+)
+
+
+def judge_values(trial: Trial) -> None:
+    rng = trial.rng
+    for k, n, laziness in ((4, 3, 0.5), (3, 0, 0.5), (3, 1, 0), (6, int(rng.integers(40, 80)), 50)):
+        matrix = normalised(circulating(rng, k) + laziness * np.eye(k))
+        initial = normalised(rng.permutation(3.0 ** np.arange(k)) * rng.uniform(0.8, 1.2, k))
+        seen = as_array(trial.call(matrix, initial, n), (k,))
+        beside = [initial @ matrix_power(matrix, abs(n + slip)) for slip in (-1, 1)]
+        expect_close(
+            seen,
+            initial @ matrix_power(matrix, n),
+            "the law",
+            {
+                ELEMENTWISE_POWER: initial @ matrix**n,
+                WRONG_SIDE: matrix_power(matrix, n) @ initial,
+                STEP_MISCOUNTED: nearest(beside, seen),
+                NEVER_ADVANCES: initial @ matrix,
+                LIMIT_RETURNED: finite.stationary(matrix),
+            },
+            rtol=1e-5,
+            atol=1e-7,
+        )
+
+
+TASK = Task(
+    "n_step_law(transition, initial, n)", "The law after many steps", {"values": judge_values}
+)

@@ -1,0 +1,1 @@
+"""Tasks of assignment 7: Metropolis-Hastings, constrained parameters and diagnostics."""

@@ -1,0 +1,3 @@
+"""The packages that would do this assignment's work."""
+
+MCMC_PACKAGES = ("arviz*", "emcee.*", "blackjax.*", "pymc.*")

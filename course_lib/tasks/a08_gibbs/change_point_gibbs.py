@@ -1,0 +1,232 @@
+"""Apply: a Gibbs sampler for a change in a Poisson rate.
+
+The judge knows only the joint density, and finds each full conditional from it by quadrature or by
+a sum. Right draws, put through those conditionals' CDFs, are independent uniforms from any start.
+"""
+
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+from numpy.random import Generator
+from scipy import integrate
+from scipy.special import softmax, xlogy
+
+from course_lib._types import Array
+from course_lib.checks import Mistake, Task, Trial, WrongAnswer, as_array
+from course_lib.checks import mistakes as general
+from course_lib.checks import transitions as chain
+from course_lib.checks.results import as_numbers
+from course_lib.tasks import shared_mistakes
+from course_lib.tasks.a08_gibbs._sweeps import (
+    OLD_STATE,
+    ORDER_SWAPPED,
+    PRIOR_LEFT_OUT,
+    RATE_AS_SCALE,
+    moved,
+)
+from course_lib.testing.exact.evidence import Evidence, independent, independent_draws, matches_cdf
+from course_lib.testing.exact.sequential import combined_p_value
+
+OFF_BY_ONE = shared_mistakes.OFF_BY_ONE.adapted(
+    "k is the number of counts before the change, from 1 to n - 1, so they are counts[:k]."
+)
+EXPOSURE_LEFT_OUT = Mistake(
+    "exposure_left_out",
+    "k's conditional has lost the factors exp(-λ). How many of them each rate gets depends on k, "
+    "so they are not constant.",
+)
+MOST_LIKELY = Mistake(
+    "most_likely",
+    "k is always the most likely value. A sampler must draw it, with its conditional probability.",
+)
+OVERFLOW = shared_mistakes.OVERFLOW.adapted(
+    "Small counts work and large ones do not. Find k's probabilities as logs, and subtract each "
+    "chain's own largest before you exponentiate."
+)
+
+_N, _STEPS = 10, 3
+_PLACES = np.arange(1, _N)
+
+
+class _Posterior:
+    """The posterior of (λ₁, λ₂, k). Its conditional CDFs take shape `(chains, steps, ...)`."""
+
+    def __init__(
+        self, counts: Array, prior: tuple[float, float], exposure: float = 1, slip: int = 0
+    ) -> None:
+        self.counts, self.prior, self.exposure, self.slip = counts, prior, exposure, slip
+
+    def log_p(self, rates: Array, k: int) -> Array:
+        means = rates[..., (np.arange(_N) >= k + self.slip).astype(int)]
+        likelihood = xlogy(self.counts, means) - self.exposure * means
+        prior = xlogy(self.prior[0] - 1, rates) - self.prior[1] * rates
+        return likelihood.sum(axis=-1) + prior.sum(axis=-1)
+
+    def rate_levels(self, rates: Array, k: Array) -> Array:
+        """Each rate's CDF given k. The density is a product, so the other rate does not matter."""
+        grid = np.linspace(1e-4, np.sqrt(2 * self.counts.max() + 40), 2500) ** 2
+        levels = np.zeros(rates.shape)
+        for j, along in enumerate((np.c_[grid, grid**0], np.c_[grid**0, grid])):
+            for place in _PLACES:
+                density = softmax(self.log_p(along, int(place)))
+                cdf = integrate.cumulative_trapezoid(density, grid, initial=0)
+                levels[k == place, j] = np.interp(rates[k == place, j], grid, cdf / cdf[-1])
+        return levels
+
+    def place_probabilities(self, rates: Array) -> Array:
+        return softmax(np.stack([self.log_p(rates, int(k)) for k in _PLACES], axis=-1), axis=-1)
+
+    def place_bounds(self, k: Array, rates: Array) -> tuple[Array, Array]:
+        """k's CDF given the rates, just before k and at k."""
+        chances = np.nan_to_num(self.place_probabilities(rates))
+        return np.vecdot(chances, k[..., None] > _PLACES), np.vecdot(
+            chances, k[..., None] >= _PLACES
+        )
+
+    def place_levels(self, k: Array, rates: Array, rng: Generator) -> Array:
+        """A uniform point within k's step of the CDF."""
+        low, high = self.place_bounds(k, rates)
+        return low + (high - low) * rng.random(k.shape)
+
+
+def _uniform(what: str, levels: Array) -> Evidence:
+    return matches_cdf(f"{what}, put through the CDF of its full conditional,", levels, np.positive)
+
+
+def _run(trial: Trial, posterior: _Posterior, chains: int, rng: Generator) -> Array:
+    """Paths from scattered starts, with the start in front."""
+    source, level = trial.generator(rng), posterior.counts.mean()
+    x0 = np.c_[source.gamma(level, size=(chains, 2)), source.choice(_PLACES, chains)]
+    result = trial.call(posterior.counts, posterior.prior, x0, _STEPS, rng)
+    shape, seen = (chains, _STEPS, 3), as_numbers(result).shape
+    likely = {
+        (chains, _STEPS + 1, 3): chain.START_INCLUDED,
+        (_STEPS, chains, 3): chain.AXES_SWAPPED,
+    }
+    if seen in likely:
+        raise WrongAnswer(f"the result to have shape {shape}", f"shape {seen}", likely[seen])
+    return np.concatenate([x0[:, None], as_array(result, shape)], axis=1)
+
+
+def _tests(posterior: _Posterior, paths: Array, rng: Generator) -> list[Evidence]:
+    old_k, rates, k = paths[:, :-1, 2], paths[:, 1:, :2], paths[:, 1:, 2]
+    invalid = k[~np.isin(k, _PLACES)]
+    if len(invalid):
+        likely = OFF_BY_ONE if np.isin(invalid, [0, _N]).all() else None
+        expected = f"k to be a whole number from 1 to {_N - 1}"
+        return [Evidence(0.0, expected, f"the value {invalid[0]:g}", cause=likely)]
+    first, second = np.moveaxis(posterior.rate_levels(rates, old_k), -1, 0)
+    levels = {"λ₁": first, "λ₂": second, "k": posterior.place_levels(k, rates, rng)}
+    return [
+        *(_uniform(name, u) for name, u in levels.items()),
+        *(
+            independent(f"the CDF values of {a} and {b}", levels[a].ravel(), levels[b].ravel())
+            for a, b in combinations(levels, 2)
+        ),
+        *(independent_draws(f"CDF values of {name}", u.ravel()) for name, u in levels.items()),
+    ]
+
+
+def _judge(trial: Trial, counts: Array, prior: tuple[float, float]) -> None:
+    posterior, rng = _Posterior(counts, prior), trial.rng
+    old, new = slice(None, -1), slice(1, None)
+
+    def fit(*levels: Array) -> float:
+        return combined_p_value([_uniform("", u) for u in levels])
+
+    def rates_fit(paths: Array, given: slice = old, distribution: _Posterior = posterior) -> float:
+        return fit(*distribution.rate_levels(paths[:, new, :2], paths[:, given, 2]).T)
+
+    def k_fits(
+        paths: Array, given: slice = new, distribution: _Posterior = posterior, shift: int = 0
+    ) -> float:
+        return fit(distribution.place_levels(paths[:, new, 2] + shift, paths[:, given, :2], rng))
+
+    def instead(paths: Array, shift: int = 0, distribution: _Posterior = posterior) -> float:
+        """How well another distribution fits k, if the right one does not."""
+        return k_fits(paths, new, distribution, shift) * (k_fits(paths) < 1e-4)
+
+    def rate_as_scale(paths: Array) -> float:
+        k = paths[:, :1, 2]
+        rates = paths[:, 1:2, :2] / (prior[1] + np.stack([k, _N - k], axis=-1)) ** 2
+        return fit(posterior.rate_levels(rates, k))
+
+    def most_likely(paths: Array) -> bool:
+        best = _PLACES[posterior.place_probabilities(paths[:, new, :2]).argmax(axis=-1)]
+        return bool(np.mean(best == paths[:, new, 2]) > 0.999 and k_fits(paths) < 1e-4)
+
+    def one_uniform(paths: Array) -> bool:
+        low, high = posterior.place_bounds(paths[:, new, 2], paths[:, new, :2])
+        return bool((low.max(axis=0) < high.min(axis=0)).all())
+
+    def split_shifted(paths: Array) -> float:
+        rates, k = paths[:, new, :2], paths[:, old, 2]
+        inner = (k > 1) & (k < _N - 1)
+        fits = [fit(*posterior.rate_levels(rates[inner], k[inner] + by).T) for by in (1, -1)]
+        return max(fits) * (rates_fit(paths) < 1e-4)
+
+    trial.expect_distribution(
+        lambda chains, rng: _run(trial, posterior, chains, rng),
+        lambda paths: _tests(posterior, paths, rng),
+        700,
+        {
+            chain.NEVER_MOVES: lambda paths: not moved(paths).any(),
+            chain.START_INCLUDED: lambda paths: not moved(paths)[:, 0].any(),
+            chain.SAME_ARRAY: lambda paths: not moved(paths)[:, 1:].any(),
+            RATE_AS_SCALE: lambda paths: rate_as_scale(paths) > 1e-5,
+            MOST_LIKELY: most_likely,
+            chain.SHARED_RANDOMNESS: one_uniform,
+            OLD_STATE: lambda paths: min(rates_fit(paths), k_fits(paths, old)),
+            ORDER_SWAPPED: lambda paths: min(rates_fit(paths, new), k_fits(paths, old)),
+            PRIOR_LEFT_OUT: lambda paths: rates_fit(paths, old, _Posterior(counts, (0, 0))),
+            OFF_BY_ONE: lambda paths: max(
+                split_shifted(paths),
+                *(instead(paths, by) for by in (1, -1)),
+                *(
+                    instead(paths, distribution=_Posterior(counts, prior, slip=by))
+                    for by in (1, -1)
+                ),
+            ),
+            EXPOSURE_LEFT_OUT: lambda paths: instead(
+                paths, distribution=_Posterior(counts, prior, 0)
+            ),
+            # Draws of the posterior itself fit both conditionals within each state.
+            chain.INDEPENDENT_DRAWS: lambda paths: min(rates_fit(paths, new), k_fits(paths)),
+        },
+    )
+    _run(trial, posterior, 1, trial.generator())
+
+
+def _small_counts(trial: Trial, jump: int) -> None:
+    """Counts that scatter evenly about one level, and then about another `jump` higher."""
+    rng = trial.rng
+    counts = 2.0 + rng.integers(-1, 2, _N) + jump * (np.arange(_N) >= rng.integers(4, 7))
+    shape, rate = np.round(rng.uniform([2, 1], [4, 2]), 1).tolist()
+    _judge(trial, counts[:: rng.choice([-1, 1])], (shape, rate))
+
+
+def judge_transitions(trial: Trial) -> None:
+    _small_counts(trial, 4)
+    _small_counts(trial, 0)  # with no change, k must reach both ends of its range
+
+
+def judge_large_counts(trial: Trial) -> None:
+    _small_counts(trial, 4)
+    is_after = np.arange(_N) >= 5
+    # After a great leap, one chain's weights underflow beside another's.
+    try:
+        for rates in (trial.rng.uniform(400, 600) + 30 * is_after, 100 + 850 * is_after):
+            _judge(trial, trial.rng.poisson(rates).astype(float), (2.0, 0.01))
+    except WrongAnswer as failure:
+        if failure.mistake in (general.SHORTCUT, general.IGNORED_RNG):
+            raise
+        raise replace(failure, mistake=OVERFLOW) from None
+
+
+TASK = Task(
+    "change_point_gibbs(counts, prior, x0, n_steps, rng)",
+    "Full conditionals",
+    {"transitions": judge_transitions, "large_counts": judge_large_counts},
+    may_use=("*",),
+)

@@ -1,0 +1,1 @@
+"""Tasks of assignment 15. The student writes the tests, and the judges supply the samplers."""

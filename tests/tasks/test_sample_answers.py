@@ -1,0 +1,74 @@
+"""Every task against its right and wrong sample answers."""
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+from course_lib.checks import CheckFailed, catalog, check, figures, sequential
+from course_lib.checks.runner import run_part
+from course_lib.tasks.sample_answers import sample_answers
+
+ANSWERS = [
+    pytest.param(answer, id=f"{assignment}/{answer}")
+    for assignment in catalog.assignments()
+    for answer in sample_answers(assignment)
+]
+RIGHT = [case for case in ANSWERS if case.values[0].is_right]
+WRONG = [case for case in ANSWERS if not case.values[0].is_right]
+TASKS = [
+    pytest.param(assignment, task, id=f"{assignment}/{task.id}")
+    for assignment in catalog.assignments()
+    for task in catalog.tasks_of(assignment)
+]
+
+
+@pytest.mark.parametrize("answer", RIGHT)
+def test_a_right_answer_passes_quietly(answer, capsys):
+    check(answer.task, answer.load(), seed=0)
+    assert capsys.readouterr() == (f"PASSED {answer.task}\n", "")
+
+
+@pytest.mark.parametrize("answer", WRONG)
+def test_a_wrong_answer_fails_with_its_mistake_named(answer, monkeypatch):
+    plots = []
+    monkeypatch.setattr(figures, "show", lambda plot, _: plots.append(plot))
+    with pytest.raises(CheckFailed) as failure:
+        check(answer.task, answer.load(), seed=0)
+    assert failure.value.mistake == answer.mistake, str(failure.value)
+    for plot in plots:
+        plot(Figure().subplots())
+
+
+@pytest.mark.parametrize(("assignment", "task"), TASKS)
+def test_a_task_has_enough_sample_answers(assignment, task):
+    answers = sample_answers(assignment, task.id)
+    assert sum(answer.is_right for answer in answers) >= 2
+    assert sum(answer.mistake not in (None, "shortcut") for answer in answers) >= 3
+
+
+@pytest.mark.parametrize(("assignment", "task"), TASKS)
+def test_a_task_keeps_within_its_error_budget(assignment, task):
+    answer = next(it for it in sample_answers(assignment, task.id) if it.is_right).load()
+    verdicts = sum(len(run_part(task, part, answer, 1)[0].p_values) for part in task.parts)
+    assert verdicts <= sequential.VERDICTS_PER_TASK
+
+
+@pytest.mark.parametrize(("assignment", "task"), TASKS)
+def test_no_part_is_earned_by_junk_or_crashed_by_it(assignment, task):
+    right = next(it for it in sample_answers(assignment, task.id) if it.is_right).load()
+
+    def filled(result, value):
+        if isinstance(result, tuple):
+            return tuple(filled(item, value) for item in result)
+        return np.full(np.shape(result), value)
+
+    junk = [lambda *_, it=it: it for it in (None, "text", 0.0, [], {}, [[1], [1, 2]], (1, 2))]
+    junk += [lambda *args, it=it: filled(right(*args), it) for it in (0.0, 1.0, np.nan, 1e300)]
+    for part in task.parts:
+        for answer in junk:
+            assert run_part(task, part, answer, 2)[1] is not None
+
+
+def test_task_ids_are_unique():
+    ids = [case.values[1].id for case in TASKS]
+    assert len(ids) == len(set(ids))
