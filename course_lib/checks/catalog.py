@@ -64,6 +64,9 @@ class TaskSet:
         if self._chapter:
             tasks_of(self._chapter)
 
+    def is_plainly_the_courses(self, task_id: str) -> bool:
+        return not self._texts and task_id in _owners()
+
     def loaded_tasks(self) -> list[Task]:
         return [task for tasks in self._loaded.values() for task in tasks]
 

@@ -10,6 +10,7 @@ from course_lib.checks.failure import WrongAnswer
 from course_lib.testing.exact.plots import Plot
 
 WIDTH = 480  # pixels on the page
+QUICK_PNG = {"compress_level": 2}
 
 
 def show(failure: WrongAnswer) -> None:
@@ -46,8 +47,11 @@ def _png(plot: Plot) -> bytes:
     ax.spines[["top", "right"]].set_visible(False)
     ax.locator_params(nbins=5)
     plot(ax)
+    if ax.get_aspect() == "auto":  # finding room for the labels measures every tick again
+        ax.xaxis.set_label_coords(0.56, 0.075, figure.transFigure)
+        ax.yaxis.set_label_coords(0.045, 0.5, figure.transFigure)
     if ax.get_legend_handles_labels()[0]:
         figure.legend(loc="upper center", ncols=2, frameon=False)
     png = io.BytesIO()
-    FigureCanvasAgg(figure).print_png(png)
+    FigureCanvasAgg(figure).print_png(png, pil_kwargs=dict(QUICK_PNG))
     return png.getvalue()

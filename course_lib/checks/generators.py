@@ -1,8 +1,8 @@
 """The `rng` that an answer is given: a real NumPy generator that notes how it is used."""
 
 import hashlib
-from collections import Counter
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -38,15 +38,24 @@ class DrawLimit:
 class WatchedGenerator(Generator):
     """Counts, in `drawn`, the values that each method has given."""
 
+    __slots__ = ("drawn", "limit")
+
     def __init__(
         self,
         bit_generator: BitGenerator,
         limit: DrawLimit | None = None,
-        drawn: Counter[str] | None = None,
+        drawn: defaultdict[str, int] | None = None,
     ) -> None:
         super().__init__(bit_generator)
         self.limit = limit
-        self.drawn: Counter[str] = Counter() if drawn is None else drawn
+        self.drawn: defaultdict[str, int] = defaultdict(int) if drawn is None else drawn
+
+    def total_drawn(self) -> int:
+        return sum(self.drawn.values())
+
+    def add_drawn(self, counts: Mapping[str, int]) -> None:
+        for name, count in counts.items():
+            self.drawn[name] += count
 
     def spawn(self, n_children: int) -> list[Generator]:
         children = self.bit_generator.spawn(n_children)
@@ -71,7 +80,10 @@ def _counted(name: str) -> Callable[..., Any]:
 
     def counted(self: WatchedGenerator, *args: Any, **kwargs: Any) -> Any:
         result = method(self, *args, **kwargs)
-        count = len(result) if name == "bytes" else getattr(result, "size", 1)
+        if type(result) is float:  # a loop may come here a million times
+            count = 1
+        else:
+            count = len(result) if name == "bytes" else getattr(result, "size", 1)
         if self.limit is not None:
             self.limit.spend(count)
         self.drawn[name] += count

@@ -46,6 +46,10 @@ class Answer(ABC):
     @abstractmethod
     def invoke(self, call: Call) -> Outcome: ...
 
+    def extra_seconds(self) -> float:
+        """The time so far that is due to the way in which the answer is called."""
+        return 0.0
+
 
 @dataclass
 class LocalAnswer(Answer):

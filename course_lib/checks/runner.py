@@ -59,7 +59,9 @@ def run_part(
     try:
         # The student's own warning settings must not reach the judge's arithmetic.
         with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-            returned: Any = run_with_time_limit(partial(judge, trial), SECONDS_PER_PART)
+            returned: Any = run_with_time_limit(
+                partial(judge, trial), SECONDS_PER_PART, trial.answer.extra_seconds
+            )
     except WrongAnswer as failure:
         return trial, failure
     except OutOfTime as stop:

@@ -16,11 +16,13 @@ class OutOfTime(BaseException):
     """Raised inside code that has run past its limit."""
 
 
-def run_with_time_limit(work: Callable[[], Result], seconds: float) -> Result:
+def run_with_time_limit(
+    work: Callable[[], Result], seconds: float, extension: Callable[[], float] = float
+) -> Result:
     """Return `work()`, or raise `OutOfTime` from it. Nothing is raised once this has ended.
 
     The limit is on processor time. While a busy computer keeps the process waiting, the limit by
-    the clock stretches, up to a point.
+    the clock stretches, up to a point. `extension()` gives the seconds to add, and may grow.
     """
     started, worked = time.monotonic(), time.process_time()
     thread = ctypes.c_ulong(threading.get_ident())
@@ -29,8 +31,9 @@ def run_with_time_limit(work: Callable[[], Result], seconds: float) -> Result:
     def interrupt() -> None:
         wait = seconds
         while not finished.wait(wait) and may_interrupt.acquire(blocking=False):
-            is_over = time.process_time() - worked >= seconds
-            if is_over or time.monotonic() - started >= _STRETCH * seconds:
+            extra = extension()
+            is_over = time.process_time() - worked >= seconds + extra
+            if is_over or time.monotonic() - started >= _STRETCH * seconds + extra:
                 ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(OutOfTime))
             may_interrupt.release()
             wait = _SECONDS_BETWEEN_TRIES

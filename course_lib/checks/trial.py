@@ -35,7 +35,7 @@ class Trial:
         self.p_values: list[float] = []  # the first round's, one per verdict
         self.calls, self.seconds_in_answer = 0, 0.0
         self.returned_none, self.has_autograd = False, True  # in the latest call
-        self._answer = answer if isinstance(answer, Answer) else LocalAnswer(answer)
+        self.answer = answer if isinstance(answer, Answer) else LocalAnswer(answer)
         self._arguments: tuple[Any, ...] | None = None
         self._drawn = 0
 
@@ -61,7 +61,7 @@ class Trial:
         given = tuple(map(self._for_answer, arguments))
         start = time.monotonic()
         try:
-            outcome = self._answer.invoke(
+            outcome = self.answer.invoke(
                 Call(self.task, given, adapter, self.calls <= _WATCHED_CALLS)
             )
         finally:
@@ -132,7 +132,7 @@ class Trial:
     def _account_for(self, rng: Generator, drawn: Mapping[str, int]) -> None:
         self._drawn += sum(drawn.values())
         if isinstance(rng, WatchedGenerator):
-            rng.drawn.update(drawn)
+            rng.add_drawn(drawn)
         for name in drawn:
             seen = f"a call of rng.{name}"
             if name in self.task.forbidden_draws:

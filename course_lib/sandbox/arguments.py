@@ -15,10 +15,10 @@ from typing import Any, ClassVar
 
 import cloudpickle
 import numpy as np
-from numpy.random import Generator
+from numpy.random import PCG64, Generator
 
 from course_lib.checks.failure import TaskError
-from course_lib.checks.generators import WatchedGenerator
+from course_lib.checks.generators import DrawLimit, WatchedGenerator
 from course_lib.checks.invocation import Call
 from course_lib.checks.plain import is_tensor
 from course_lib.checks.task import HIDDEN_TASK_FILE
@@ -76,12 +76,15 @@ class _Pickler(cloudpickle.Pickler):
         self.differentiable: list[Any] = []
 
     def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, type | FunctionType) and _is_ours(value):
+            return NotImplemented  # by name, without cloudpickle's slower search
         if isinstance(value, Generator):
             is_argument = any(value is argument for argument in self._call.arguments)
             if not is_argument or not isinstance(value, WatchedGenerator):
                 why = "holds the trial or one of its generators, which would reveal the problems"
                 raise _fault(self._call, f"{why}. Pass a generator as an argument of its own")
-            return type(value), (value.bit_generator, value.limit)
+            seeds: Any = value.bit_generator.seed_seq  # it is new, so its seed says all
+            return _generator, (type(value), seeds.entropy, value.limit)
         if is_tensor(value):
             if value.requires_grad:
                 self.differentiable.append(value)
@@ -95,8 +98,16 @@ class _Pickler(cloudpickle.Pickler):
         return super().reducer_override(value)
 
 
+def _is_ours(value: Any) -> bool:
+    return str(value.__module__).startswith("course_lib.") and "<" not in value.__qualname__
+
+
 def _fault(call: Call, problem: str) -> TaskError:
     return TaskError(f"An argument of {call.task.id} {problem}.")
+
+
+def _generator(kind: type[WatchedGenerator], seed: int, limit: DrawLimit | None) -> Generator:
+    return kind(PCG64(seed), limit)
 
 
 def _tensor(array: np.ndarray, requires_grad: bool, is_parameter: bool) -> Any:

@@ -7,7 +7,7 @@ starts again in a new process without that cell, so that only what depends on it
 import re
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from nbformat import NotebookNode
@@ -85,7 +85,8 @@ class Execution:
     def _began(self, connection: Connection, channel: Channel) -> bool:
         job = self._job
         practice = None if job.seed is None else practice_seed(job.seed)
-        with _killing_after(min(_SECONDS_TO_START, job.deadline - time.monotonic()), connection):
+        end = min(time.monotonic() + _SECONDS_TO_START, job.deadline)
+        with _killing_when_over(lambda: end - time.monotonic(), connection):
             try:
                 channel.send((tuple(job.limits), practice, dict(job.files)))
                 return channel.receive() == "ready"
@@ -130,18 +131,23 @@ class Execution:
     def _ask(self, connection: Connection, channel: Channel, cell: NotebookNode) -> CellResult:
         allowed, start = min(self._limits.seconds_per_cell, self._time_left()), time.monotonic()
         result, problem = CellResult(), ""
-        with _killing_after(allowed, connection):
+
+        def seconds_left() -> float:
+            end = min(start + allowed + self._judge.extra_seconds(), self._job.deadline)
+            return end - time.monotonic()
+
+        with _killing_when_over(seconds_left, connection):
             try:
                 result = self._judge.run(channel, cell)
             except Disconnected as reason:
                 problem = str(reason)
-        spent = time.monotonic() - start
+        spent, is_over = time.monotonic() - start, seconds_left() <= 0
         if result.fault:  # the time that a faulty task takes is not the student's
-            result.needs_restart |= spent >= allowed
+            result.needs_restart |= is_over
             return result
-        self._seconds_left -= spent
+        self._seconds_left -= max(spent - self._judge.extra_seconds(), 0)
         self._run.seconds[notebooks.grade_id(cell)] = spent
-        if spent >= allowed:
+        if is_over:
             raise _Fatal(f"ran for more than {max(allowed, 0):.3g} seconds")
         if problem:
             raise _Fatal(problem)
@@ -152,11 +158,19 @@ class Execution:
 
 
 @contextmanager
-def _killing_after(seconds: float, connection: Connection) -> Iterator[None]:
-    timer = threading.Timer(seconds, connection.kill)
-    timer.daemon = True
-    timer.start()
+def _killing_when_over(seconds_left: Callable[[], float], connection: Connection) -> Iterator[None]:
+    finished = threading.Event()
+
+    def watch() -> None:
+        while (seconds := seconds_left()) > 0:
+            if finished.wait(seconds):
+                return
+        connection.kill()
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
     try:
         yield
     finally:
-        timer.cancel()
+        finished.set()
+        watcher.join()

@@ -15,7 +15,7 @@ from typing import IO
 
 from course_lib.checks.catalog import TaskSet
 from course_lib.sandbox.execute import Execution
-from course_lib.sandbox.jobs import Job, Run, WorkerUnavailable
+from course_lib.sandbox.jobs import READY, Job, Run, WorkerUnavailable
 from course_lib.sandbox.launch import Launcher, SandboxLauncher
 from course_lib.sandbox.limits import Limits, limit_memory
 
@@ -37,6 +37,8 @@ def main(control: str | None = None) -> None:
     TaskSet(None, setup.assignment).import_course_tasks()
     gc.freeze()
     gc.set_threshold(20_000)  # a figure alone makes thousands of objects
+    replies.write(READY)
+    replies.flush()
     reply: Run | WorkerUnavailable
     while job := jobs.get():
         # A student chooses the arguments of a live callback, and so how much memory it asks for.

@@ -11,12 +11,16 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from course_lib import notebooks
 from course_lib._errors import CourseError
-from course_lib.sandbox.jobs import Job, Run, Setup, WorkerUnavailable
+from course_lib.sandbox.jobs import READY, Job, Run, Setup, WorkerUnavailable
 from course_lib.sandbox.launch import REPRODUCIBLE, Sandbox
+from course_lib.sandbox.limits import LARGEST_ALLOWANCE
 
 _JUDGE = [sys.executable, "-P", "-m", "course_lib.sandbox.judge_process"]
-_SPARE_SECONDS = 600  # beyond the notebook's own limit, before a judge counts as stuck
+_SPARE_SECONDS = (
+    2 * LARGEST_ALLOWANCE
+)  # for the start and each test, before a judge counts as stuck
 
 
 class Judges:
@@ -37,7 +41,8 @@ class Judges:
     def run(self, job: Job) -> Run:
         """Run the notebook. Its cells are replaced by those with the outputs."""
         process = self._take()
-        watchdog = threading.Timer(job.limits.seconds_per_notebook + _SPARE_SECONDS, process.kill)
+        spare = _SPARE_SECONDS * (1 + sum(map(notebooks.is_test, job.notebook.cells)))
+        watchdog = threading.Timer(job.limits.seconds_per_notebook + spare, process.kill)
         watchdog.daemon = True
         watchdog.start()
         try:
@@ -73,7 +78,7 @@ class Judges:
             if self._idle:
                 return self._idle.pop()
             control = [self._sandbox.control.fileno()] if self._sandbox else []
-            process = subprocess.Popen(
+            process: Any = subprocess.Popen(
                 [*_JUDGE, *map(str, control)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
@@ -83,8 +88,11 @@ class Judges:
                 start_new_session=True,  # Ctrl-C is for the grader to handle
             )
             self._started.append(process)
+        with suppress(OSError, ValueError):
             _send(process, self._setup)
-            return process
+            if process.stdout.read(len(READY)) == READY:
+                return process
+        raise WorkerUnavailable(f"a judge did not start:\n{self._stderr_tail()}")
 
     def _stderr_tail(self) -> str:
         self._log.seek(0)

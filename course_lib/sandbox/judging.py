@@ -12,6 +12,7 @@ from course_lib.checks.catalog import Part, TaskSet
 from course_lib.checks.failure import Diagnosis, TaskError
 from course_lib.checks.mistakes import RAISED_ERROR
 from course_lib.sandbox import outputs
+from course_lib.sandbox.limits import LARGEST_ALLOWANCE
 from course_lib.sandbox.remote import RemoteAnswer
 from course_lib.sandbox.steps import Check, Code, plan
 from course_lib.sandbox.wire import Channel, malformed
@@ -40,9 +41,14 @@ class Judge:
     tasks: TaskSet
     names_of_check: set[str]
     seed: int | None  # None gives new problems each time
+    _answers: list[RemoteAnswer] = field(default_factory=list)  # in the present cell
+
+    def extra_seconds(self) -> float:
+        return min(sum(answer.extra_seconds() for answer in self._answers), LARGEST_ALLOWANCE)
 
     def run(self, channel: Channel, cell: NotebookNode) -> CellResult:
         result, count = CellResult(), cell.get("execution_count")
+        self._answers = []
         if not notebooks.is_test(cell):
             _run_code(channel, ("cell", cell.source), count, result)
             return result
@@ -80,6 +86,7 @@ class Judge:
         self, channel: Channel, part: Part, seed: int, is_secret: bool, result: CellResult
     ) -> None:
         answer = RemoteAnswer(channel, part.task)
+        self._answers.append(answer)
         try:
             trial, failure = runner.run_part(part.task, part.name, answer, seed)
         except TaskError as fault:

@@ -16,12 +16,18 @@ class Limits(NamedTuple):
     cells: int = 1000
 
 
+LARGEST_ALLOWANCE = 180  # seconds
 TEXT_KEPT_PER_CELL = 20_000  # characters
 TEXT_ALLOWED_PER_CELL = 5 * MEGABYTE  # past this the cell is stopped
 OUTPUTS_PER_CELL = 100
 OUTPUT_BYTES_PER_CELL = 5 * MEGABYTE
 OUTPUT_BYTES_PER_NOTEBOOK = 30 * MEGABYTE
 OUTPUT_TYPES = ("text/plain", "image/png", "image/jpeg")  # none of these can hold a script
+
+
+def round_trip_allowance(n_calls: int) -> float:
+    """The seconds added to a check's limits for this many calls of live callbacks."""
+    return min(5e-4 * n_calls, LARGEST_ALLOWANCE)
 
 
 def limit_memory(megabytes: int) -> None:

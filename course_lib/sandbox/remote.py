@@ -24,6 +24,7 @@ from course_lib.checks.plain import is_tensor
 from course_lib.checks.task import Task
 from course_lib.checks.time_limit import OutOfTime
 from course_lib.sandbox.arguments import pack
+from course_lib.sandbox.limits import round_trip_allowance
 from course_lib.sandbox.wire import Channel, Disconnected, malformed
 
 _LONGEST_TEXT = 2000
@@ -40,6 +41,7 @@ class RemoteAnswer(Answer):
         self._inputs: list[Any] = []
         self._callback_failure: WrongAnswer | None = None
         self._is_in_step = True  # false from a request until its reply has been read
+        self._callback_calls = 0
         self.callback_error = ""  # where in a task file a callback last rejected its arguments
 
     def invoke(self, call: Call) -> Outcome:
@@ -56,6 +58,9 @@ class RemoteAnswer(Answer):
                 self._is_in_step = True
                 raise TaskError(f"As reported by the student's process: {message[:_LONGEST_TEXT]}")
         raise malformed()
+
+    def extra_seconds(self) -> float:
+        return round_trip_allowance(self._callback_calls)
 
     def finish(self) -> bool:
         """End the part. Return whether the student's process is fit to go on."""
@@ -89,6 +94,7 @@ class RemoteAnswer(Answer):
 
     def _call_back(self, callback: Callable[..., Any], arguments: tuple, named: dict) -> None:
         reply: tuple[Any, ...]
+        self._callback_calls += 1
         try:
             reply = ("returned", callback(*arguments, **named))
         except WrongAnswer as failure:

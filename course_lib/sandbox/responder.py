@@ -16,6 +16,7 @@ from course_lib.checks.plain import is_tensor
 from course_lib.checks.task import Task
 from course_lib.checks.time_limit import OutOfTime, run_with_time_limit
 from course_lib.sandbox.arguments import LiveCallback, unpack
+from course_lib.sandbox.limits import round_trip_allowance
 from course_lib.sandbox.remote import generator_state, set_generator_state
 from course_lib.sandbox.wire import Channel
 
@@ -26,12 +27,14 @@ class Responder:
         self._task: Task | None = None
         self._graphs: list[tuple[Any, list[Any]]] = []  # each result, with its inputs
         self._process, self._is_in_call = os.getpid(), False
-        self._one_at_a_time = threading.Lock()
+        self._one_at_a_time, self._callback_calls = threading.Lock(), 0
 
     def serve(self, seconds: float) -> None:
         LiveCallback.forward = self._forward
         try:
-            run_with_time_limit(self._serve, seconds)
+            run_with_time_limit(
+                self._serve, seconds, lambda: round_trip_allowance(self._callback_calls)
+            )
         except OutOfTime as stop:
             self._channel.send(("timeout", students_line(stop, self._task) if self._task else ""))
 
@@ -102,12 +105,13 @@ class Responder:
             return "generator", *generator_state(generators[-1])
 
         with self._one_at_a_time:
+            self._callback_calls += 1
             self._channel.send(("callback", index, arguments, named), special_data)
             status, value, states = self._channel.receive(_as_tensor)
         for rng, (*state, drawn) in zip(generators, states, strict=True):
             set_generator_state(rng, *state)
             if isinstance(rng, WatchedGenerator):
-                rng.drawn.update(drawn)
+                rng.add_drawn(drawn)
         if status == "failed":
             raise WrongAnswer("", "")  # the judge has kept the reason
         if status == "raised":

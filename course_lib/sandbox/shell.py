@@ -13,6 +13,7 @@ from IPython.core.displaypub import DisplayPublisher
 from IPython.core.interactiveshell import InteractiveShell
 from traitlets.config import Config
 
+from course_lib.checks.figures import QUICK_PNG
 from course_lib.sandbox import limits
 
 Output = dict[str, Any]
@@ -92,7 +93,8 @@ class Shell(InteractiveShell):
     @classmethod
     def start(cls) -> "Shell":
         config = Config({"HistoryManager": {"enabled": False}})
-        config.InlineBackend.print_figure_kwargs = {"bbox_inches": None}  # cropping draws twice
+        uncropped = {"bbox_inches": None}  # cropping draws twice
+        config.InlineBackend.print_figure_kwargs = uncropped | {"pil_kwargs": dict(QUICK_PNG)}
         shell = cls.instance(
             config=config, display_pub_class=_Publisher, displayhook_class=_ResultHook
         )

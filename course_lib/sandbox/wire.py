@@ -36,7 +36,6 @@ def _not_special(value: Any) -> None:
 class Channel:
     def __init__(self, incoming: IO[bytes], outgoing: IO[bytes], *, trusts: bool = False) -> None:
         self._incoming, self._outgoing, self._trusts = incoming, outgoing, trusts
-        self.last_size = 0
 
     def send(self, message: Any, special: Special = _not_special) -> None:
         blob = bytearray()
@@ -49,10 +48,10 @@ class Channel:
 
     def receive(self, special: Special = _not_special) -> Any:
         text_size, blob_size = _LENGTHS.unpack(self._read(_LENGTHS.size))
-        self.last_size = text_size + blob_size
-        if not self._trusts and (text_size > _LARGEST_JSON or self.last_size > _LARGEST_MESSAGE):
+        size = text_size + blob_size
+        if not self._trusts and (text_size > _LARGEST_JSON or size > _LARGEST_MESSAGE):
             raise Disconnected("sent the grader a reply that was too large")
-        data = self._read(self.last_size)
+        data = self._read(size)
         try:
             return _Decoder(data, text_size, special).decode(_from_json(data[:text_size].decode()))
         except (ValueError, TypeError, LookupError, OverflowError, RecursionError):

@@ -49,6 +49,11 @@ def review_tests(notebook: NotebookNode, folder: Path, assignment: str) -> Revie
     review, used = Review([], [], []), set()
     for test in filter(notebooks.is_test, notebook.cells):
         name = notebooks.grade_id(test)
+        steps = steps_of(test.source, names)
+        checks = [step for step in steps if isinstance(step, Check)]
+        review.checks.extend(checks)
+        if steps == checks and all(tasks.is_plainly_the_courses(step.task) for step in checks):
+            continue  # so that torch need not be imported here
         try:
             planned = plan(test.source, names, tasks)
         except TaskError as fault:
@@ -58,7 +63,6 @@ def review_tests(notebook: NotebookNode, folder: Path, assignment: str) -> Revie
         visible = steps_of(_HIDDEN_TESTS.sub("", test.source), names)
         for step, parts in planned:
             if isinstance(step, Check):
-                review.checks.append(step)
                 used |= {(part.task.id, part.name) for part in parts}
                 if step in visible and all(part.task.is_hidden for part in parts):
                     review.warnings.append(

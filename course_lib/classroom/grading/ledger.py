@@ -4,7 +4,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from nbformat import NotebookNode
-from nbgrader.api import Grade, Gradebook, Student, SubmittedAssignment
+from nbgrader.api import BaseCell, Grade, Gradebook, Student, SubmittedAssignment
 from sqlalchemy import text
 from sqlalchemy.orm import load_only
 
@@ -26,9 +26,9 @@ class _OneNotebook:
 
     db = SimpleNamespace(commit=lambda: None)
 
-    def __init__(self, submitted: Any) -> None:
-        self.grades = {grade.name: grade for grade in submitted.grades}
-        self.comments = {comment.name: comment for comment in submitted.comments}
+    def __init__(self, submitted: Any, names: dict[str, str]) -> None:
+        self.grades = {names[grade.cell_id]: grade for grade in submitted.grades}
+        self.comments = {names[comment.cell_id]: comment for comment in submitted.comments}
 
     def find_grade(self, name: str, *_: str) -> Any:
         return self.grades[name]
@@ -45,6 +45,8 @@ class Ledger:
         self._assignment = gradebook.find_assignment(assignment)
         if [it.name for it in self._assignment.notebooks] != [assignment]:
             raise CourseError(f"{assignment} is not one notebook: use `nbgrader autograde`")
+        # By id, since a grade would fetch its cell again after every commit.
+        self._names = dict(self._db.query(BaseCell.id, BaseCell.name).all())
         if gradebook.engine.name == "sqlite":
             for table, column in _INDEXES.items():
                 self._db.execute(
@@ -60,7 +62,7 @@ class Ledger:
     def record(self, notebook: NotebookNode, student: str, previous: NotebookNode | None) -> None:
         """Save the scores. A manual mark stays, and is queried if what it marked has changed."""
         submission = self._find(student) or self._add(student)
-        entries = _OneNotebook(*submission.notebooks)
+        entries = _OneNotebook(submission.notebooks[0], self._names)
         marked = {
             name: (grade.auto_score, grade.needs_manual_grade)
             for name, grade in entries.grades.items()
@@ -84,20 +86,25 @@ class Ledger:
 
     def agrees_with(self, notebook: NotebookNode, student: str) -> bool:
         """Whether the gradebook holds the scores of this graded notebook."""
-        recorded = {grade.name: grade.auto_score for grade in self._grades(self._find(student))}
+        recorded = {
+            self._names[it.cell_id]: it.auto_score for it in self._grades(self._find(student))
+        }
         graded = filter(notebooks.is_graded, notebook.cells)
         return recorded == {notebooks.grade_id(cell): auto_score(cell) for cell in graded}
 
     def outcome(self, status: str, notebook: NotebookNode, student: str) -> Outcome:
         """Bring the late penalty up to date, and gather what a person should know."""
         submission, notes = self._find(student), notebook.metadata[NOTES]
-        waiting = [it for it in self._grades(submission) if it.needs_manual_grade]
-        stale = [it.name for it in waiting if it.manual_score is not None]
+        grades = self._grades(submission)
+        waiting = {
+            self._names[it.cell_id]: it.manual_score for it in grades if it.needs_manual_grade
+        }
+        stale = [name for name, mark in waiting.items() if mark is not None]
         doubts = notes["doubts"] + [f"{it} has changed since it was marked by hand" for it in stale]
         lateness = self._deadlines.settle(submission)
         self._db.commit()
-        faults = {it.name: notes["faults"][it.name] for it in waiting if it.name in notes["faults"]}
-        unmarked = sum(it.manual_score is None and it.name not in faults for it in waiting)
+        faults = {name: fault for name, fault in notes["faults"].items() if name in waiting}
+        unmarked = len(waiting.keys() - {*stale, *faults})
         return Outcome(student, status, notes["repairs"], doubts, unmarked, lateness, faults)
 
     def forget(self) -> None:

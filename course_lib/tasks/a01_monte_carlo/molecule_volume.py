@@ -87,9 +87,9 @@ def _judge(
     n: int,
 ) -> None:
     def one_run(rng: WatchedGenerator) -> tuple[float, float]:
-        before = rng.drawn.total()
+        before = rng.total_drawn()
         result = as_estimate(trial.call(centres, radii, n, rng))
-        used, budget = rng.drawn.total() - before, _NUMBERS_PER_POINT * n
+        used, budget = rng.total_drawn() - before, _NUMBERS_PER_POINT * n
         if used > budget:
             raise WrongAnswer(f"at most {budget:,} random numbers", f"{used:,}", OVER_BUDGET)
         return result

@@ -1,9 +1,10 @@
 """Repair: multivariate normal draws by the Cholesky factor."""
 
+from functools import partial
+
 import numpy as np
-from scipy import stats
 from scipy.linalg import solve_triangular
-from scipy.special import ndtr
+from scipy.special import chdtr, ndtr
 
 from course_lib._types import Array
 from course_lib.checks import Mistake, Task, Trial, as_array
@@ -33,6 +34,10 @@ def judge_distribution(trial: Trial) -> None:
         _one_normal(trial, dim)
 
 
+def _normal_cdf(mean: float, scale: float, x: Array) -> Array:
+    return ndtr((x - mean) / scale)
+
+
 def _one_normal(trial: Trial, dim: int) -> None:
     rng = trial.rng
     mean = np.round(rng.uniform(1, 4, dim) * rng.choice([-1, 1], dim), 1)
@@ -46,7 +51,7 @@ def _one_normal(trial: Trial, dim: int) -> None:
         u = ndtr(z)
         return [
             *(
-                matches_cdf(f"column {i}", x[:, i], stats.norm(mean[i], scales[i]).cdf)
+                matches_cdf(f"column {i}", x[:, i], partial(_normal_cdf, mean[i], scales[i]))
                 for i in range(dim)
             ),
             *(
@@ -54,7 +59,7 @@ def _one_normal(trial: Trial, dim: int) -> None:
                 for i in range(dim)
                 for j in range(i)
             ),
-            matches_cdf("the squared length of L⁻¹(x - mean)", (z**2).sum(0), stats.chi2(dim).cdf),
+            matches_cdf("the squared length of L⁻¹(x - mean)", (z**2).sum(0), partial(chdtr, dim)),
             independent_draws("draws in column 0", u[0]),
         ]
 

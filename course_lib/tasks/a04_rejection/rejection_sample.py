@@ -153,7 +153,7 @@ def _draw(trial: Trial, problem: Problem, n: int, rng: Generator) -> tuple[Array
     """Return the draws, the number of proposals, and how many random numbers judged them."""
     rng = rationed(rng, n, 30 / problem.distribution().area, 10_000, LOG_AS_PROBABILITY)
     x, proposed = _call(trial, problem, n, rng)
-    return x, proposed, rng.drawn.total() - proposed
+    return x, proposed, rng.total_drawn() - proposed
 
 
 def _expect_target(trial: Trial, problem: Problem, size: int) -> None:

@@ -85,6 +85,6 @@ def expect_rates(trial: Trial, right: Subject, broken: Sequence[Subject]) -> Non
         SIZE,
         {
             INVERTED: lambda passed: passed[0].mean() < 0.25 and passed[1].mean() > 0.75,
-            IGNORED_RNG: lambda passed: given[-1].drawn.total() <= 2,  # 2 seeded the instances
+            IGNORED_RNG: lambda passed: given[-1].total_drawn() <= 2,  # 2 seeded the instances
         },
     )

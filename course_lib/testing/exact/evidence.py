@@ -19,6 +19,7 @@ from course_lib.testing.exact import plots
 from course_lib.testing.exact.plots import Plot
 from course_lib.testing.exact.tails import smaller_tail
 
+_BLOCK = 32
 _TAIL = np.array([0.0002, 0.001, 0.005, 0.02, 0.05])
 LEVELS = np.concatenate([_TAIL, np.arange(1, 10) / 10, 1 - _TAIL[::-1]])
 # Bands of quantile levels: everything below a level, each slice between two, and both tails.
@@ -81,7 +82,7 @@ def frequencies(what: str, outcomes: ArrayLike, probabilities: ArrayLike) -> Evi
 def matches_cdf(what: str, values: ArrayLike, cdf: Function) -> Evidence:
     """Test that independent values have this continuous CDF, in the bulk and in the tails."""
     values = np.ravel(values)
-    below = np.searchsorted(np.sort(cdf(values)), LEVELS)
+    below = _count_below_levels(np.sort(values), cdf)
     events = [
         f"{what} to lie below its true {_percent(LEVELS[high])} quantile"
         if low < 0
@@ -161,6 +162,14 @@ def _statistics(sample: ArrayLike) -> list[Array]:
     array = np.asarray(sample, dtype=float)
     columns = list(array.reshape(len(array), -1).T)
     return columns + [a * b for a, b in combinations(columns[:4], 2)]
+
+
+def _count_below_levels(ordered: Array, cdf: Function) -> np.ndarray:
+    """How many have a CDF below each level. A CDF rises, so it is needed at few of the values."""
+    blocks = np.maximum(np.searchsorted(cdf(ordered[::_BLOCK]), LEVELS) - 1, 0) * _BLOCK
+    index = blocks[:, None] + np.arange(_BLOCK)
+    levels = np.reshape(cdf(ordered[np.minimum(index, len(ordered) - 1).ravel()]), index.shape)
+    return blocks + ((levels < LEVELS[:, None]) & (index < len(ordered))).sum(axis=1)
 
 
 def _clumping(what: str, u: Array) -> Evidence:
