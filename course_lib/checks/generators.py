@@ -14,6 +14,7 @@ from course_lib.checks.mistakes import Mistake
 
 UNIFORM_METHODS = {"random", "uniform", "integers", "bytes", "shuffle", "permutation", "permuted"}
 
+_COUNTED = 1000
 _CALLS_PER_BATCH = 8  # a call for many numbers counts as several, since the work on them is slower
 
 
@@ -36,9 +37,10 @@ class DrawLimit:
 
 
 class WatchedGenerator(Generator):
-    """Counts, in `drawn`, the values that each method has given."""
+    """Counts, in `drawn`, the values that each method has given.
 
-    __slots__ = ("drawn", "limit")
+    Without a `limit`, a count is exact only up to a thousand or so.
+    """
 
     def __init__(
         self,
@@ -80,13 +82,12 @@ def _counted(name: str) -> Callable[..., Any]:
 
     def counted(self: WatchedGenerator, *args: Any, **kwargs: Any) -> Any:
         result = method(self, *args, **kwargs)
-        if type(result) is float:  # a loop may come here a million times
-            count = 1
-        else:
-            count = len(result) if name == "bytes" else getattr(result, "size", 1)
+        count = len(result) if name == "bytes" else getattr(result, "size", 1)
+        self.drawn[name] += count
         if self.limit is not None:
             self.limit.spend(count)
-        self.drawn[name] += count
+        elif self.drawn[name] > _COUNTED and type(self) is WatchedGenerator:
+            setattr(self, name, method.__get__(self))  # counting would double the time of a loop
         return result
 
     return counted

@@ -4,7 +4,9 @@ A cell that kills its process, overruns or exhausts memory is marked as failed. 
 starts again in a new process without that cell, so that only what depends on it is lost.
 """
 
+import os
 import re
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -88,7 +90,8 @@ class Execution:
         end = min(time.monotonic() + _SECONDS_TO_START, job.deadline)
         with _killing_when_over(lambda: end - time.monotonic(), connection):
             try:
-                channel.send((tuple(job.limits), practice, dict(job.files)))
+                cores = os.sched_getaffinity(0) if sys.platform == "linux" else None
+                channel.send((tuple(job.limits), practice, dict(job.files), cores))
                 return channel.receive() == "ready"
             except Disconnected:
                 if self._time_left() > 0:

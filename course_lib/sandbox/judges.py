@@ -88,11 +88,24 @@ class Judges:
                 start_new_session=True,  # Ctrl-C is for the grader to handle
             )
             self._started.append(process)
+            self._share_out_cores()
         with suppress(OSError, ValueError):
             _send(process, self._setup)
             if process.stdout.read(len(READY)) == READY:
                 return process
         raise WorkerUnavailable(f"a judge did not start:\n{self._stderr_tail()}")
+
+    def _share_out_cores(self) -> None:
+        """With one judge for each core, keep it there, and its student's process with it.
+
+        The two take turns, and waking a process on another core is slow.
+        """
+        if sys.platform == "linux":
+            cores = sorted(os.sched_getaffinity(0))
+            for i, process in enumerate(self._started):
+                with suppress(OSError):
+                    is_one_each = len(self._started) == len(cores)
+                    os.sched_setaffinity(process.pid, cores[i : i + 1] if is_one_each else cores)
 
     def _stderr_tail(self) -> str:
         self._log.seek(0)

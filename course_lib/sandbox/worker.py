@@ -49,7 +49,10 @@ def warm_up(assignment: str, needs_torch: bool) -> Shell:
 
 def serve(shell: Shell, channel: Channel, *, is_confined: bool) -> None:
     """Run one notebook's cells as they are asked for."""
-    settings, seeds.fixed_practice_seed, files = channel.receive()
+    settings, seeds.fixed_practice_seed, files, cores = channel.receive()
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.sched_setaffinity(0, cores)
     limits = Limits(*settings)
     if is_confined:
         jail.confine(limits)

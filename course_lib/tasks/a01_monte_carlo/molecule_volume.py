@@ -12,7 +12,7 @@ from numpy.random import Generator
 
 from course_lib._types import Array
 from course_lib.checks import Mistake, Task, Trial, WrongAnswer
-from course_lib.checks.generators import WatchedGenerator
+from course_lib.checks.generators import DrawLimit, WatchedGenerator
 from course_lib.tasks import shared_mistakes
 from course_lib.tasks.a01_monte_carlo._estimates import (
     DEVIATION_AS_ERROR,
@@ -87,11 +87,15 @@ def _judge(
     n: int,
 ) -> None:
     def one_run(rng: WatchedGenerator) -> tuple[float, float]:
-        before = rng.total_drawn()
-        result = as_estimate(trial.call(centres, radii, n, rng))
-        used, budget = rng.total_drawn() - before, _NUMBERS_PER_POINT * n
+        budget = _NUMBERS_PER_POINT * n
+        expected = f"at most {budget:,} random numbers"
+        limited = WatchedGenerator(
+            rng.bit_generator, DrawLimit(np.inf, budget, expected, OVER_BUDGET)
+        )
+        result = as_estimate(trial.call(centres, radii, n, limited))
+        used = limited.total_drawn()
         if used > budget:
-            raise WrongAnswer(f"at most {budget:,} random numbers", f"{used:,}", OVER_BUDGET)
+            raise WrongAnswer(expected, f"{used:,}", OVER_BUDGET)
         return result
 
     def draw(points: int, rng: WatchedGenerator) -> Array:
