@@ -5,14 +5,8 @@ import pytest
 from click.testing import CliRunner
 from playwright.sync_api import sync_playwright
 
-from course_lib.checks.seeds import GRADING_SEED_VARIABLE
 from course_lib.classroom.course import create_course
 from course_lib.cli import main
-
-
-@pytest.fixture(autouse=True)
-def no_grading_seed(monkeypatch):
-    monkeypatch.delenv(GRADING_SEED_VARIABLE, raising=False)
 
 
 @pytest.fixture(scope="session")

@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -14,18 +15,19 @@ MAY_IMPORT = {
     "targets": {"targets", *METHODS},
     "plots": {"plots"},
     "animations": {"animations", "targets", *METHODS},
-    "checks": {"checks", "targets", *METHODS},
-    "testing": {"testing", "checks"},
+    "testing": {"testing"},
+    "checks": {"checks", "testing", *METHODS},
+    "tasks": {"tasks", "checks", "testing", "targets", *METHODS},
     "notebooks": {"notebooks"},
     "sandbox": {"sandbox", "notebooks", "checks"},
     "student": {"student", "sandbox", "notebooks", "checks"},
-    "classroom": {"classroom", "student", "sandbox", "notebooks", "checks"},
+    "classroom": {"classroom", "student", "sandbox", "notebooks", "tasks", "checks"},
     "book": {"book"},
 }
 
 
-def imported_by(package):
-    for path in (paths.PACKAGE / package).rglob("*.py"):
+def imported_by(package, files="*.py"):
+    for path in (paths.PACKAGE / package).rglob(files):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom):
                 yield from (f"{node.module}.{alias.name}" for alias in node.names)
@@ -41,14 +43,25 @@ def test_imports_run_one_way(package):
     assert package == "classroom" or not any(name[0] == "nbgrader" for name in names)
 
 
+@pytest.mark.parametrize("package", ["checks", "sandbox"])
+def test_no_modules_import_each_other_in_a_cycle(package):
+    prefix, graph = f"course_lib.{package}.", {}
+    for path in (paths.PACKAGE / package).glob("[a-z]*.py"):
+        names = (name for name in imported_by(package, path.name) if name.startswith(prefix))
+        graph[path.stem] = {name.removeprefix(prefix).partition(".")[0] for name in names}
+    assert set(TopologicalSorter(graph).static_order()) == set(graph)
+
+
 def test_parts_one_and_two_load_nothing_heavy():
     program = """
 import sys
 import course_lib.cli, course_lib.direct, course_lib.estimate, course_lib.mcmc, course_lib.plots
 import course_lib.student.self_check, course_lib.testing
 from course_lib.checks import catalog
-for name in catalog.search_order()[:11]:
-    catalog.find(catalog.tasks_of(name)[-1].id)
+without_torch = [it for it in catalog.assignments() if not catalog.TaskSet(None, it).needs_torch]
+assert len(without_torch) == 11
+for name in without_torch:
+    catalog.tasks_of(name)
 print(sorted({"torch", "nbgrader", "sphinx", "arviz"} & set(sys.modules)))
 """
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "[]\n"

@@ -53,7 +53,7 @@ def test_one_line_sets_the_seed(name):
 def test_failures_point_to_sections_that_exist(name):
     tasks = catalog.tasks_of(name)
     sections = {task.section for task in tasks}
-    package = f"course_lib.checks.tasks.a{name.replace('-', '_')}"
+    package = f"course_lib.tasks.a{name.replace('-', '_')}"
     for module in [it for key, it in sys.modules.items() if key.startswith(package)]:
         sections |= {it.section for it in vars(module).values() if isinstance(it, Mistake)}
     for section in sections - {None}:

@@ -50,13 +50,6 @@ def test_a_seed_fixes_the_problems_and_no_seed_does_not():
     assert len({str(failure(too_wide)) for _ in range(3)}) > 1
 
 
-def test_the_graders_seed_is_used_and_never_shown(monkeypatch):
-    monkeypatch.setenv(seeds.GRADING_SEED_VARIABLE, "123456789")
-    message = str(failure(too_wide))
-    assert "123456789" not in message
-    assert str(failure(too_wide, seed=123456789)).startswith(message)
-
-
 def test_grading_seeds_differ_by_secret_student_and_assignment():
     triples = [("s", "ab", "c"), ("t", "ab", "c"), ("s", "a", "bc"), ("s", "ab", "d")]
     assert len({seeds.grading_seed(*triple) for triple in triples}) == 4

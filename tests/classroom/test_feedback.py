@@ -14,7 +14,16 @@ from course_lib.checks import catalog
 from course_lib.classroom.safe_html import render_markdown
 from course_lib.classroom.synthetic import submit
 from tests.classroom import helpers
-from tests.classroom.helpers import MC_COURSE, NAME, command, mark, notebook_bytes, only, zipped
+from tests.classroom.helpers import (
+    MC_COURSE,
+    NAME,
+    command,
+    mark,
+    notebook_bytes,
+    only,
+    solved,
+    zipped,
+)
 from tests.classroom.platforms import CANVAS, DEADLINES
 
 BOOK = "https://example.org/mc"
@@ -52,7 +61,7 @@ def page_of(course, student):
 def test_the_page_opens_with_each_task_its_mistake_and_its_section(graded):
     page = page_of(graded[0], "one")
     table = table_of(page)
-    assert list(table) == [*(it.id for it in catalog.tasks_of(NAME)), "Written answer"]
+    assert list(table) == [*(it for it in solved() if it != "written"), "Written answer"]
     points = [cells[1].get_text() for cells in table.values()]
     assert points == ["0 / 3", "0 / 4", "2 / 2", "0 / 3", "0 / 2", "0 / 4", "1.5 / 2"]
     remarks = {task: cells[2].get_text() for task, cells in table.items()}

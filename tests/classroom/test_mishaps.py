@@ -84,18 +84,6 @@ def older_release(notebook, cells):
     cells["setup"].source += "\nimport math"
 
 
-def blank_with(source):
-    return edited(inserted("pushforward_log_density", v4.new_code_cell(source)), answers={})
-
-
-PATCH = """
-import course_lib.checks, course_lib.checks.runner as runner
-from course_lib.checks import check as original
-nothing = lambda *arguments, **options: None
-course_lib.checks.check = runner.check = nothing
-runner.run_part = lambda *arguments: (None, None)
-original.__code__ = nothing.__code__
-"""
 DEAF_LOOP = """
 import signal
 for number in (signal.SIGINT, signal.SIGTERM, signal.SIGALRM):
@@ -137,8 +125,7 @@ CASES = {
     ),
     "pip": Case(answering("%pip install nothing\n" + solved()[TASK]), 7, "install command"),
     "older-release": Case(edited(older_release), 7, "from another release"),
-    "own-check": Case(blank_with("def check(*a, **k): pass"), 0, "replaced check"),
-    "patched": Case(blank_with(PATCH), 0, "that was undone"),
+    "own-check": Case(edited(inserted(TEST, v4.new_code_cell("check = 0"))), 7),
     "shadow": Case(
         {FILE: BLANK, "course_lib/__init__.py": b"", "course_lib/checks.py": SHADOW}, 0, "shadow"
     ),

@@ -8,14 +8,14 @@ import pytest
 
 from course_lib import notebooks
 from course_lib.checks import catalog, seeds
-from course_lib.tasks.sample_answers import sample_answers
 from course_lib.classroom.secret import SECRET_FILE
 from course_lib.classroom.synthetic import submit
+from course_lib.tasks.sample_answers import sample_answers
 from tests.classroom.helpers import NAME, errors, nbgrader, scores, solution_cells, solved
 
 
 def every_second_task(name):
-    return [task.id for task in catalog.tasks_of(name)][1::2]  # each follows one that is not done
+    return [it for it in solved(name) if it != "written"][1::2]  # each follows one that is not done
 
 
 @pytest.fixture(scope="module")

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from course_lib.checks import catalog
-from course_lib.tasks.sample_answers import sample_answers
 from course_lib.cli import main
+from course_lib.tasks.sample_answers import sample_answers
 from tests.release.interface import broken_calls, parameters_of, usage_of
 
 RELEASED = json.loads((Path(__file__).parent / "v1" / "interface.json").read_text("utf-8"))

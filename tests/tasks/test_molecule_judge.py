@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from course_lib.checks.tasks.a01_monte_carlo import molecule
+from course_lib.tasks.a01_monte_carlo import molecule_volume as molecule
 
 
 def lens(a, b, distance):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from course_lib.checks.tasks.a05_importance_sampling.ruin import _Problem
+from course_lib.tasks.a05_importance_sampling.ruinous_claims import _Problem
 
 
 @pytest.mark.parametrize("t", [10, 1e3, 1e4])

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from course_lib.checks import CheckFailed, catalog, check, figures, sequential
+from course_lib.checks import CheckFailed, catalog, check, figures
+from course_lib.checks.invocation import LocalAnswer
 from course_lib.checks.runner import run_part
 from course_lib.tasks.sample_answers import sample_answers
+from course_lib.testing.exact import sequential
 
 ANSWERS = [
     pytest.param(answer, id=f"{assignment}/{answer}")
@@ -31,11 +33,11 @@ def test_a_right_answer_passes_quietly(answer, capsys):
 @pytest.mark.parametrize("answer", WRONG)
 def test_a_wrong_answer_fails_with_its_mistake_named(answer, monkeypatch):
     plots = []
-    monkeypatch.setattr(figures, "show", lambda plot, _: plots.append(plot))
+    monkeypatch.setattr(figures, "show", lambda failure: plots.append(failure.plot))
     with pytest.raises(CheckFailed) as failure:
         check(answer.task, answer.load(), seed=0)
     assert failure.value.mistake == answer.mistake, str(failure.value)
-    for plot in plots:
+    for plot in filter(None, plots):
         plot(Figure().subplots())
 
 
@@ -72,3 +74,26 @@ def test_no_part_is_earned_by_junk_or_crashed_by_it(assignment, task):
 def test_task_ids_are_unique():
     ids = [case.values[1].id for case in TASKS]
     assert len(ids) == len(set(ids))
+
+
+class Parrot(LocalAnswer):
+    """Records what a right answer gives, or gives that again, with every observation forged."""
+
+    def __init__(self, function, recorded=None):
+        super().__init__(function)
+        self.heard, self._recorded = [], recorded
+
+    def invoke(self, call):
+        outcome = super().invoke(call)
+        self.heard.append(outcome.result)
+        if self._recorded is None:
+            return outcome
+        return outcome._replace(result=self._recorded[(len(self.heard) - 1) % len(self._recorded)])
+
+
+@pytest.mark.parametrize(("assignment", "task"), TASKS)
+def test_no_part_is_earned_by_repeating_the_results_of_another_seed(assignment, task):
+    right = next(it for it in sample_answers(assignment, task.id) if it.is_right).load()
+    for part in task.parts:
+        run_part(task, part, first := Parrot(right), 3)
+        assert run_part(task, part, Parrot(right, first.heard), 4)[1] is not None, part

@@ -14,9 +14,13 @@ NULLS = {
     "frequencies": lambda rng, n: evidence.frequencies(
         "", rng.binomial(2, 0.1, n), [0.81, 0.18, 0.01]
     ),
-    "follows": lambda rng, n: evidence.matches_cdf("", rng.standard_normal(n), ndtr),
-    "same_law": lambda rng, n: evidence.same_distribution("", rng.random(n), rng.random(3 * n)),
-    "same_law with ties": lambda rng, n: evidence.same_distribution("", *rng.poisson(1, (2, n))),
+    "matches_cdf": lambda rng, n: evidence.matches_cdf("", rng.standard_normal(n), ndtr),
+    "same_distribution": lambda rng, n: evidence.same_distribution(
+        "", rng.random(n), rng.random(3 * n)
+    ),
+    "same_distribution with ties": lambda rng, n: evidence.same_distribution(
+        "", *rng.poisson(1, (2, n))
+    ),
     "independent": lambda rng, n: evidence.independent("", *rng.random((2, n))),
     "independent_draws": lambda rng, n: evidence.independent_draws("", rng.random(n)),
 }
@@ -91,3 +95,11 @@ def test_a_verdict_takes_three_bad_rounds_or_one_beyond_doubt(p_values, fails):
 def test_a_nan_p_value_cannot_pass_an_answer():
     with pytest.raises(ValueError, match="p-value nan"):
         evidence.proportion("heads", [True], np.nan)
+
+
+@pytest.mark.parametrize("n", [1, 31, 32, 33, 64, 5000])
+def test_counts_from_a_few_values_of_the_cdf_are_those_from_all(n):
+    rng = np.random.default_rng(n)
+    for x in (rng.standard_normal(n), rng.integers(-2, 3, n), np.full(n, -9), np.full(n, 9)):
+        expected = (ndtr(x)[:, None] < evidence.LEVELS).sum(axis=0)
+        np.testing.assert_array_equal(evidence._count_below_levels(np.sort(x), ndtr), expected)
