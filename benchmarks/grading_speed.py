@@ -2,26 +2,37 @@
 
 Both grade the same synthetic class. Each of its answers is a sample answer chosen at random:
 80% right, in any style, 15% wrong and 5% left blank. `--scaling` compares 100 students with 1,000.
-`--alone` times the whole command on one submission, the solution.
+`--alone` times the whole command on one submission, the solution. `--margin` times each part of
+each right sample answer in the sandbox.
 """
 
 import argparse
+import copy
 import random
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 import psutil
+from nbformat import v4
 from nbgrader.api import Gradebook
 
+from course_lib import notebooks
 from course_lib.checks import catalog
+from course_lib.checks.runner import SECONDS_PER_PART
 from course_lib.classroom.config import COURSE_ID
 from course_lib.classroom.course import create_course
+from course_lib.classroom.folder import Course
+from course_lib.classroom.preprocessors import inputs_of, judges_for
 from course_lib.classroom.synthetic import sample_cells, submit
+from course_lib.sandbox.jobs import Job
+from course_lib.tasks.sample_answers import sample_answers
+
+MARGIN_SEEDS = 3
 
 # Only where the folders are.
 UNCONFIGURED = """c = get_config()
@@ -43,19 +54,24 @@ def make_class(blank: Path, folder: Path, assignment: str, size: int) -> Path:
     return folder
 
 
-def measure(folder: Path, module: str, *arguments: str) -> tuple[float, float]:
-    """Run a command, and return its seconds and the peak megabytes of all its processes."""
+def measure(
+    folder: Path, module: str, *arguments: str, memory: bool = False
+) -> tuple[float, float]:
+    """Run a command, and return its seconds and the peak megabytes of all its processes.
+
+    Watching the memory slows the processes, so it is done only on request.
+    """
     start, peak = time.perf_counter(), 0
     with (folder / "log.txt").open("w") as log:
         command = [sys.executable, "-m", module, *arguments]
         process = psutil.Popen(command, cwd=folder, stdout=log, stderr=log)
-        while process.poll() is None:
+        while memory and process.poll() is None:
             with suppress(psutil.Error):
                 family = [process, *process.children(recursive=True)]
                 peak = max(peak, sum(it.memory_full_info().pss for it in family))
             with suppress(psutil.TimeoutExpired):
                 process.wait(0.5)
-    if process.returncode:
+    if process.wait():
         raise subprocess.CalledProcessError(process.returncode, command)
     return time.perf_counter() - start, peak / 2**20
 
@@ -84,7 +100,7 @@ def scale(blank: Path, assignment: str, size: int) -> None:
     results = []
     for count in (size, 10 * size):
         folder = make_class(blank, blank.with_name(f"scale-{count}"), assignment, count)
-        results.append(measure(folder, "course_lib.cli", "grade", assignment))
+        results.append(measure(folder, "course_lib.cli", "grade", assignment, memory=True))
         print(f"{assignment}, {count} students: {results[-1][0]:.0f} s, {results[-1][1]:.0f} MB")
     time_ratio, memory_ratio = (large / small for small, large in zip(*results, strict=True))
     print(f"Ten times the students: {time_ratio:.1f} times the time, {memory_ratio:.2f} the memory")
@@ -96,17 +112,38 @@ def alone(blank: Path, assignment: str, _: int) -> None:
     print(f"{assignment}: {seconds:.1f} s for {scores(blank, assignment)['s']:g} points")
 
 
+def margin(blank: Path, assignment: str, _: int) -> None:
+    course, times = Course.open(blank), []
+    inputs = inputs_of(course, assignment)
+    with closing(judges_for(course, assignment, sandbox=True)) as judges:
+        for answer in (it for it in sample_answers(assignment) if it.is_right):
+            notebook = copy.deepcopy(inputs.template.graded)
+            cells = {notebooks.grade_id(cell): cell for cell in notebook.cells}
+            tests = [it for it in cells if it and it.startswith(f"{answer.task}-")]
+            notebook.cells = [cells["setup"], v4.new_code_cell(answer.as_cell())]
+            notebook.cells += [cells[name] for name in tests]
+            for seed in range(MARGIN_SEEDS):
+                run = judges.run(Job(notebook, inputs.limits, seed, {}))
+                times += [(run.seconds[name], f"{answer}, in {name}") for name in tests]
+    seconds, which = max(times)
+    print(
+        f"{assignment}: {seconds:.1f} s for {which}: a margin of {SECONDS_PER_PART / seconds:.1f}"
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("assignments", nargs="*", metavar="ASSIGNMENT")
     parser.add_argument("--students", type=int, default=100)
     parser.add_argument("--scaling", dest="run", action="store_const", const=scale, default=compare)
     parser.add_argument("--alone", dest="run", action="store_const", const=alone)
+    parser.add_argument("--margin", dest="run", action="store_const", const=margin)
     options = parser.parse_args()
     usual = {
         compare: ["03-box-muller", "12-normalizing-flows"],
         scale: ["12-normalizing-flows"],
         alone: catalog.assignments(),
+        margin: catalog.assignments(),
     }[options.run]
     with tempfile.TemporaryDirectory() as scratch:
         blank = Path(scratch, "blank")

@@ -10,6 +10,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -61,8 +62,10 @@ class LocalAnswer(Answer):
         transcript, result, failure = Transcript(), None, None
         arguments = [_copied(argument) for argument in call.arguments]
 
+        calls = count()
+
         def answer(*arguments: Any) -> Any:
-            return self._call(call, arguments)
+            return self._call(call.task, arguments, call.is_watched and next(calls) == 0)
 
         try:
             with transcript.recording():
@@ -74,12 +77,11 @@ class LocalAnswer(Answer):
         has_autograd = "torch" not in sys.modules or sys.modules["torch"].is_grad_enabled()
         return Outcome(result, failure, drawn, transcript.text, transcript.warning, has_autograd)
 
-    def _call(self, call: Call, arguments: tuple[Any, ...]) -> Any:
-        task = call.task
+    def _call(self, task: Task, arguments: tuple[Any, ...], is_watched: bool) -> Any:
         if not callable(self.function):
             seen = reprlib.repr(self.function)
             raise WrongAnswer(f"a function {task.signature}", seen, mistakes.NOT_A_FUNCTION)
-        watch = ShortcutWatch(task, arguments) if call.is_watched else None
+        watch = ShortcutWatch(task, arguments) if is_watched else None
         try:
             with watch.watching() if watch else nullcontext():
                 result = self.function(*arguments)

@@ -74,7 +74,7 @@ def run_part(
     except TaskError:
         raise
     except (Exception, SystemExit) as error:
-        if trial.returned_none:
+        if trial.returned_none and "NoneType" in str(error):
             return trial, WrongAnswer("a result", "None", mistakes.RETURNED_NONE)
         if isinstance(error, AssertionError) and trial.calls:
             seen = str(error).strip()[:1000] or "one that fails it"

@@ -9,8 +9,8 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fnmatch import fnmatchcase
-from functools import partial
-from types import CodeType, FrameType, ModuleType
+from functools import lru_cache, partial
+from types import CodeType, FrameType, FunctionType, ModuleType
 from typing import Any
 
 from course_lib.checks.frames import in_task_file, is_students, module_of
@@ -105,10 +105,15 @@ def _code_of(value: Any) -> Iterator[CodeType]:
     elif isinstance(code := getattr(value, "__code__", None), CodeType):
         yield code
     elif type(value).__module__.partition(".")[0] not in ("builtins", "numpy", "torch"):
-        for member in (member for cls in type(value).__mro__ for member in vars(cls).values()):
-            function = member.fget if isinstance(member, property) else member
-            if isinstance(code := getattr(function, "__code__", None), CodeType):
-                yield code
+        kind: Any = type(value)
+        yield from _methods_of(kind)
+
+
+@lru_cache(maxsize=256)
+def _methods_of(kind: type) -> list[CodeType]:
+    members = [member for cls in kind.__mro__ for member in vars(cls).values()]
+    functions = [member.fget if isinstance(member, property) else member for member in members]
+    return [function.__code__ for function in functions if isinstance(function, FunctionType)]
 
 
 def _named_values(frame: FrameType) -> list[object]:

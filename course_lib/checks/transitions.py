@@ -11,8 +11,8 @@ from itertools import combinations, permutations
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.random import Generator
-from scipy.stats import rankdata
 
 from course_lib._types import Array, LogDensity, Sampler
 from course_lib.checks.failure import WrongAnswer
@@ -210,7 +210,7 @@ def _unscrambled(paths: Array) -> Array:
 
 def _forgets_start(paths: Array) -> bool:
     """Whether the last state remembers the one before, but the first does not."""
-    ranks = (rankdata(paths, axis=0) - (len(paths) + 1) / 2) / len(paths)
+    ranks = (scipy.stats.rankdata(paths, axis=0) - (len(paths) + 1) / 2) / len(paths)
     scores = 12 * np.abs((ranks[:, 1:] * ranks[:, :-1]).sum(axis=0)) / np.sqrt(len(paths))
     return bool(scores[0].max() < 4.5 and scores[-1].max() > 9)  # standard normal if no memory
 

@@ -9,8 +9,9 @@ from functools import wraps
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import fft, special, stats
+from scipy import fft, special
 
 from course_lib import _require as require
 from course_lib._types import Array
@@ -116,5 +117,5 @@ def split(chains: Array) -> Array:
 
 def normal_scores(chains: Array) -> Array:
     """Replace each draw by the normal quantile of its rank among all the draws."""
-    ranks = stats.rankdata(chains).reshape(chains.shape)
+    ranks = scipy.stats.rankdata(chains).reshape(chains.shape)
     return special.ndtri((ranks - 3 / 8) / (chains.size + 1 / 4))

@@ -17,7 +17,7 @@ from numpy.random import PCG64
 
 from course_lib.checks.failure import TaskError, WrongAnswer
 from course_lib.checks.frames import describe_fault, is_fault_of_callback, task_file_line
-from course_lib.checks.generators import WatchedGenerator
+from course_lib.checks.generators import DrawLimit, WatchedGenerator
 from course_lib.checks.invocation import Answer, Call, Outcome
 from course_lib.checks.mistakes import Mistake
 from course_lib.checks.plain import is_tensor
@@ -29,6 +29,7 @@ from course_lib.sandbox.wire import Channel, Disconnected, malformed
 
 _LONGEST_TEXT = 2000
 _MOST_GENERATORS = 16  # in one call of a callback
+_COUNT_ALL = DrawLimit(np.inf, np.inf, "", None)
 
 
 class RemoteAnswer(Answer):
@@ -141,7 +142,7 @@ class RemoteAnswer(Answer):
         if self._generators_in_use == _MOST_GENERATORS:
             raise malformed()
         if self._generators_in_use == len(self._generators):
-            self._generators.append(WatchedGenerator(PCG64(0)))
+            self._generators.append(WatchedGenerator(PCG64(0), _COUNT_ALL))
         rng = self._generators[self._generators_in_use]
         self._generators_in_use += 1
         rng.drawn.clear()

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 import numpy as np
+import scipy
 from numpy.random import Generator
-from scipy import stats
 
 from course_lib import _require as require
 from course_lib._types import Array, Sampler
@@ -65,7 +65,10 @@ def calibration_test(
         sample_posterior, sample_prior, sample_data, n, rng, statistics=statistics
     )
     return combined(
-        [matches_cdf(f"the rank of {name}", u, stats.uniform.cdf) for name, u in ranks.items()]
+        [
+            matches_cdf(f"the rank of {name}", u, scipy.stats.uniform.cdf)
+            for name, u in ranks.items()
+        ]
     )
 
 

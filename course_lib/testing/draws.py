@@ -1,8 +1,8 @@
 """Test draws against a known mean, a known law, or other draws."""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from course_lib import _require as require
 from course_lib._types import Array, Function
@@ -27,7 +27,7 @@ def mean_test(values: ArrayLike, truth: float) -> Result:
     error = means.std(ddof=1) / np.sqrt(len(means))
     distance = abs(means.mean() - truth) / error
     return Result(
-        float(2 * stats.t.sf(distance, len(means) - 1)),
+        float(2 * scipy.stats.t.sf(distance, len(means) - 1)),
         f"a mean of {truth:.6g}",
         f"{means.mean():.6g}, which is {distance:.1f} standard errors of {error:.2g} away",
     )

@@ -128,7 +128,7 @@ def test_a_file_that_cannot_be_loaded_stops_grading_before_it_starts(course, run
     assert not (course / "autograded").exists()
     assert "hidden_tasks.py, line 3" in nbgrader(course, "generate_assignment", QUIZ, "--force")
     assert "hidden_tasks.py, line 3" in nbgrader(course, "autograde", QUIZ)
-    assert points(course)["right"] == [2, None]
+    assert points(course)["right"] == [None, None]
 
 
 def test_a_fault_in_a_judge_costs_no_point_and_holds_the_grade_until_mended(course, run, tmp_path):
@@ -152,7 +152,7 @@ def test_a_fault_in_a_judge_costs_no_point_and_holds_the_grade_until_mended(cour
     assert helpers.exported(course)["wrong"][0] == "1.0"
 
     edit(course, "hidden_tasks.py", "trial.rng.unifrom", "trial.rng.uniform")
-    assert "task files have changed" in run("export", QUIZ, "--partial", status=1)
+    assert "task files have changed" in run("export", QUIZ, "--partial")
     assert "FAULTS" not in run(*GRADE)
     assert points(course)["right"] == [2, 3]
 

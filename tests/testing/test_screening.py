@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from course_lib.checks import screening
+from course_lib.testing.exact import screening
 from course_lib.testing.exact.evidence import same_distribution
 
 
-def test_the_surprise_of_two_coins_is_the_g_statistic():
+def test_the_g_statistic_of_two_coins():
     ours, theirs = np.arange(200) < 80, np.arange(500) < 300
     table = [[80, 120], [300, 200]]
     expected = stats.chi2_contingency(table, correction=False, lambda_="log-likelihood").statistic

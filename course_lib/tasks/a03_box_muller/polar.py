@@ -1,5 +1,8 @@
 """Marsaglia's polar method."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 from numpy.random import Generator
 
@@ -25,10 +28,14 @@ CORNERS_KEPT = Mistake(
     "corners_kept", "A point outside the disc has s > 1 and no real root. Reject it."
 )
 
+_SINGLE_DRAWS = 150  # enough for a small batch to be sure of missing the disc
+
 
 def judge_distribution(trial: Trial) -> None:
     def draw(n: int, rng: Generator) -> Array:
-        result = trial.call(n, rng)
+        return as_pairs(trial.call(n, rng), n)
+
+    def as_pairs(result: Any, n: int) -> Array:
         if isinstance(result, np.ndarray | list) and int(0.7 * n) <= len(result) < 0.9 * n:
             raise WrongAnswer(f"exactly {n:,} pairs", f"{len(result):,} pairs", TOO_FEW)
         x = as_array(result, (n, 2), finite=None)
@@ -52,9 +59,14 @@ def judge_distribution(trial: Trial) -> None:
             MISSING_TWO: lambda x: has_radius(x, trial.rng.rayleigh(0.5**0.5, len(x))),
         },
     )
-    rng = trial.generator()
-    for n in (7, *[1] * 150):  # enough for a small batch to be sure of missing the disc
-        draw(n, rng)
+    draw(7, trial.generator())
+    results = trial.call(1, trial.generator(), adapter=_many_times)
+    for i in range(_SINGLE_DRAWS):
+        as_pairs(results[i], 1)
+
+
+def _many_times(answer: Callable[..., Any], *arguments: Any) -> dict[int, Any]:
+    return {i: answer(*arguments) for i in range(_SINGLE_DRAWS)}
 
 
 TASK = Task(

@@ -88,7 +88,7 @@ def _one_mixture(trial: Trial) -> None:
     def draw(n: int, rng: Generator) -> Array:
         result = trial.call(p.log_density, p.sample, q.log_density, q.sample, share, n, rng)
         x, log_weights = as_tuple(result, "x", "log_weights")
-        x = as_array(x, (n,), "x")
+        x = np.clip(as_array(x, (n,), "x"), -1e100, 1e100)  # or both log densities are -inf
         _expect_weights(log_weights, p.log_density(x), q.log_density(x), share)
         return x
 

@@ -122,7 +122,7 @@ def judge_large(trial: Trial) -> None:
     trial.expect_distribution(
         lambda n, rng: _tables_from(trial, start, n, rng),
         tests,
-        150,
+        150 + int(rng.integers(30)),
         {ALL_THE_SAME: lambda tables: (tables == tables[0]).all(), NOT_MIXED: lambda tables: True},
     )
 

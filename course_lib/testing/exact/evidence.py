@@ -6,7 +6,7 @@ or hypergeometric distribution of the count, or a proven tail bound.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from itertools import combinations
 from typing import Any
 
@@ -83,13 +83,7 @@ def matches_cdf(what: str, values: ArrayLike, cdf: Function) -> Evidence:
     """Test that independent values have this continuous CDF, in the bulk and in the tails."""
     values = np.ravel(values)
     below = _count_below_levels(np.sort(values), cdf)
-    events = [
-        f"{what} to lie below its true {_percent(LEVELS[high])} quantile"
-        if low < 0
-        else f"{what} to lie between its true {_percent(LEVELS[low])} and "
-        f"{_percent(LEVELS[high])} quantiles"
-        for low, high in _BANDS
-    ]
+    events = [f"{what} to lie {band}" for band in _band_names()]
     evidence = _counts(events, _in_bands(below), len(values), _in_bands(LEVELS))
     return replace(evidence, plot=partial(plots.against_cdf, what, values, cdf))
 
@@ -98,7 +92,7 @@ def same_distribution(what: str, values: ArrayLike, reference: ArrayLike) -> Evi
     """Test that independent samples share a distribution, by Fisher's exact test. Ties are fine."""
     values, reference = np.sort(np.ravel(values)), np.sort(np.ravel(reference))
     n, m = len(values), len(reference)
-    cuts = np.quantile(np.concatenate([values, reference]), LEVELS, method="lower")
+    cuts = pooled_quantiles(values, reference)
     ours = _in_bands(np.searchsorted(values, cuts, side="right"))
     theirs = _in_bands(np.searchsorted(reference, cuts, side="right"))
     tails = smaller_tail(ours, n + m, ours + theirs, n)
@@ -162,6 +156,22 @@ def _statistics(sample: ArrayLike) -> list[Array]:
     array = np.asarray(sample, dtype=float)
     columns = list(array.reshape(len(array), -1).T)
     return columns + [a * b for a, b in combinations(columns[:4], 2)]
+
+
+@cache
+def _band_names() -> list[str]:
+    return [
+        f"below its true {_percent(LEVELS[high])} quantile"
+        if low < 0
+        else f"between its true {_percent(LEVELS[low])} and {_percent(LEVELS[high])} quantiles"
+        for low, high in _BANDS
+    ]
+
+
+def pooled_quantiles(values: Array, reference: Array) -> Array:
+    """The value at or just below each of `LEVELS`, in two samples together."""
+    pooled = np.sort(np.concatenate([values, reference]))
+    return pooled[(LEVELS * (len(pooled) - 1)).astype(int)]
 
 
 def _count_below_levels(ordered: Array, cdf: Function) -> np.ndarray:

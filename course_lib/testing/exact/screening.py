@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import xlogy
 
 from course_lib._types import Array
-from course_lib.testing.exact.evidence import LEVELS, Evidence, same_distribution
+from course_lib.testing.exact.evidence import LEVELS, Evidence, pooled_quantiles, same_distribution
 
 CLEARLY_UNEQUAL = 50.0  # a G statistic of about seven standard errors
 
@@ -34,13 +34,12 @@ def same_distributions(ours: Mapping[str, Array], theirs: Mapping[str, Array]) -
 def g_statistic(values: Array, reference: Array) -> float:
     """The largest likelihood-ratio statistic, roughly a squared z-score, of any quantile band."""
     samples = [np.sort(np.ravel(sample)) for sample in (values, reference)]
-    pooled = np.sort(np.concatenate(samples))
-    cuts = pooled[(LEVELS * (len(pooled) - 1)).astype(int)]
+    cuts = pooled_quantiles(*samples)
     below = np.array(
         [np.append(0, np.searchsorted(sample, cuts, side="right")) for sample in samples]
     )
     sizes = np.array([[len(sample)] for sample in samples])
     inside = below[:, _UPPER] - below[:, _LOWER]
     counts = np.array([inside, sizes - inside])  # in or out, by sample, by band
-    expected = counts.sum(axis=1, keepdims=True) * sizes / len(pooled)
+    expected = counts.sum(axis=1, keepdims=True) * sizes / sizes.sum()
     return float(2 * xlogy(counts, counts / np.maximum(expected, 1e-9)).sum(axis=(0, 1)).max())
