@@ -20,13 +20,13 @@ demo: .venv/course
 	$(BIN)/mc-course demo _build/demo
 
 test: .venv/dev
-	$(BIN)/pytest --numprocesses auto --dist loadfile -m "not browser and not install"
+	$(BIN)/pytest --numprocesses auto --dist loadfile -m "not browser and not install and not slow"
 
 # Opens the book, feedback and Formgrader in Chromium, which must be installed,
-# and installs the course into new environments.
+# installs the course into new environments, and runs the slowest tests of grading.
 test-product: .venv/dev book
-	$(BIN)/pytest --numprocesses auto --dist loadfile -m "browser or install" \
-		tests/book tests/classroom tests/install
+	$(BIN)/pytest --numprocesses auto --dist loadfile -m "browser or install or slow" \
+		tests/sandbox tests/book tests/classroom tests/install
 
 lint: .venv/dev
 	$(BIN)/ruff check .

@@ -1,6 +1,7 @@
 import re
 
 
+@pytest.mark.slow
 def test_the_demo_grades_its_class(mc_course, tmp_path):
     result = mc_course("demo", tmp_path / "demo")
     assert result.exit_code == 0

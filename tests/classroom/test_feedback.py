@@ -66,7 +66,7 @@ def test_the_page_opens_with_each_task_its_mistake_and_its_section(graded):
     assert points == ["0 / 3", "0 / 4", "2 / 2", "0 / 3", "0 / 2", "0 / 4", "1.5 / 2"]
     remarks = {task: cells[2].get_text() for task, cells in table.items()}
     assert (remarks["box_muller"], remarks["box_muller_inverse"]) == ("Not attempted.", "")
-    assert remarks["correlated_normal"].startswith("Transposed factor: The draws have covariance")
+    assert remarks["correlated_normal"].startswith("Transposed factor: The Cholesky factor is")
     assert "SyntaxError" in remarks["polar"] and "Give the bound" in remarks["Written answer"]
     assert table["correlated_normal"][3].a["href"] == f"{BOOK}/book/{NAME}.html#correlated-normals"
     assert all(table[it.id][3].a for it in catalog.tasks_of(NAME))

@@ -88,6 +88,7 @@ def test_stock_nbgrader_gives_them_too(both):
     assert helpers.scores(course, "one") == before
 
 
+@pytest.mark.slow
 def test_the_services_limit_ends_the_run_and_keeps_the_points_so_far(course, tmp_path):
     answers = only("pushforward_log_density", "box_muller_inverse")
     folder = submit(course, "one", NAME, answers | {"box_muller": "while True: pass"}).parent

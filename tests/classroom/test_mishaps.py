@@ -177,6 +177,7 @@ def test_endless_output_is_cut(graded):
     assert path.stat().st_size < 200_000
 
 
+@pytest.mark.slow
 def test_stock_nbgrader_is_mended_too_and_gives_the_same_scores(graded, course):
     cases = {student: it for student, it in CASES.items() if it.by_stock and it.points is not None}
     hand_in(course, cases)

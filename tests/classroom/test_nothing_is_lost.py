@@ -50,6 +50,7 @@ def is_whole(course):
         )
 
 
+@pytest.mark.slow
 def test_a_rerun_finishes_what_a_killed_run_began(full_course):
     for how, after in ((signal.SIGKILL, 1), (signal.SIGINT, 4), (signal.SIGKILL, 7)):
         with start(full_course) as grader:

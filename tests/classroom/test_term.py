@@ -149,6 +149,7 @@ def test_the_report_counts_mistakes_by_student(course, run):
     assert not re.search(r"<script|<link|src=", page)
 
 
+@pytest.mark.slow
 def test_nbgraders_own_exchange(course, tmp_path):
     exchange, home = tmp_path / "exchange", tmp_path / "student"
     exchange.mkdir()
@@ -177,6 +178,7 @@ def test_nbgraders_own_exchange(course, tmp_path):
     assert "Score: 5.0 / 20.0" in page.read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_an_instructor_adds_a_task_and_later_changes_its_weight(course, run):
     def cell(source, name, **fields):
         labels = {"grade": False, "solution": False, "locked": False, "schema_version": 3}

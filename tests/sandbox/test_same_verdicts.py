@@ -12,6 +12,7 @@ from course_lib.tasks.sample_answers import sample_answers
 from tests.sandbox.helpers import judges_of, run_cells
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("assignment", catalog.assignments())
 def test_every_sample_answer_gets_its_verdict_and_its_mistake(assignment):
     answers, cells = sample_answers(assignment), []
