@@ -3,7 +3,7 @@
 Both grade the same synthetic class. Each of its answers is a sample answer chosen at random:
 80% right, in any style, 15% wrong and 5% left blank. `--scaling` compares 100 students with 1,000.
 `--alone` times the whole command on one submission, the solution. `--margin` times each part of
-each right sample answer in the sandbox.
+each right sample answer in the sandbox, and `--round-trip` a live callback.
 """
 
 import argparse
@@ -30,9 +30,16 @@ from course_lib.classroom.folder import Course
 from course_lib.classroom.preprocessors import inputs_of, judges_for
 from course_lib.classroom.synthetic import sample_cells, submit
 from course_lib.sandbox.jobs import Job
+from course_lib.sandbox.limits import Limits
 from course_lib.tasks.sample_answers import sample_answers
 
-MARGIN_SEEDS = 3
+MARGIN_SEEDS, CALLBACK_CALLS = 3, 10_000
+CALLBACK_TASK = """import numpy as np
+from course_lib.checks import Task
+def judge(trial):
+    trial.call(lambda x, rng: x + rng.normal(size=2), np.zeros(2), trial.rng)
+TASKS = [Task("f(g, x, rng)", "", {"only": judge})]
+"""
 
 # Only where the folders are.
 UNCONFIGURED = """c = get_config()
@@ -131,6 +138,18 @@ def margin(blank: Path, assignment: str, _: int) -> None:
     )
 
 
+def round_trip(blank: Path, assignment: str, _: int) -> None:
+    course = Course.open(blank)
+    (course.source(assignment) / "hidden_tasks.py").write_text(CALLBACK_TASK, encoding="utf-8")
+    source = f"check('f', lambda g, x, rng: [g(x, rng) for _ in range({CALLBACK_CALLS})])"
+    test = v4.new_code_cell(source, metadata={"nbgrader": {"grade": True, "grade_id": "f"}})
+    job = Job(v4.new_notebook(), Limits(), 0, {})
+    with closing(judges_for(course, assignment, sandbox=True)) as judges:
+        job.notebook.cells = [test]
+        times = sorted(1e6 * judges.run(job).seconds["f"] / CALLBACK_CALLS for _ in range(5))
+    print(f"One call of a live callback: {times[2]:.0f} µs ({times[0]:.0f} to {times[-1]:.0f})")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("assignments", nargs="*", metavar="ASSIGNMENT")
@@ -138,12 +157,14 @@ def main() -> None:
     parser.add_argument("--scaling", dest="run", action="store_const", const=scale, default=compare)
     parser.add_argument("--alone", dest="run", action="store_const", const=alone)
     parser.add_argument("--margin", dest="run", action="store_const", const=margin)
+    parser.add_argument("--round-trip", dest="run", action="store_const", const=round_trip)
     options = parser.parse_args()
     usual = {
         compare: ["03-box-muller", "12-normalizing-flows"],
         scale: ["12-normalizing-flows"],
         alone: catalog.assignments(),
         margin: catalog.assignments(),
+        round_trip: ["03-box-muller"],
     }[options.run]
     with tempfile.TemporaryDirectory() as scratch:
         blank = Path(scratch, "blank")

@@ -74,6 +74,15 @@ def run_kernel(step: Kernel, log_p: LogDensity, x0: Array, n_steps: int, rng: Ge
     return np.stack(draws, axis=1)
 
 
+def repeated(step: Callable[[Array, Generator], Array]) -> Run:
+    """The chain that repeats a step, which is free to change its argument."""
+
+    def run(x: Array, n_steps: int, rng: Generator) -> Array:
+        return np.stack([x := step(x.copy(), rng) for _ in range(n_steps)], axis=1)
+
+    return run
+
+
 def expect_transitions(
     trial: Trial,
     answer: Run,

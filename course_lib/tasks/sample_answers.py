@@ -64,7 +64,7 @@ def sample_answers(
 
 
 def _statements(path: Path) -> list[ast.stmt]:
-    return ast.parse(path.read_text(encoding="utf-8"), path).body
+    return ast.parse(path.read_bytes(), path).body
 
 
 def _is_answer(node: ast.stmt) -> bool:

@@ -12,7 +12,7 @@ from course_lib import mcmc
 from course_lib._types import Array, LogDensity, Mask, Sampler
 from course_lib.checks import Mistake, Trial, WrongAnswer, expect_transitions
 from course_lib.checks.results import as_numbers
-from course_lib.checks.transitions import SHARED_RANDOMNESS, Run, Statistics, run_kernel
+from course_lib.checks.transitions import SHARED_RANDOMNESS, Run, Statistics, repeated, run_kernel
 from course_lib.tasks import shared_mistakes
 
 Step = Callable[[Array, Generator], Array]
@@ -52,15 +52,6 @@ REJECTS_MOVES = Mistake(
 )
 
 
-def chain_of(step: Step) -> Run:
-    """Repeat a step, which is free to change its argument."""
-
-    def run(x: Array, n_steps: int, rng: Generator) -> Array:
-        return np.stack([x := step(x.copy(), rng) for _ in range(n_steps)], axis=1)
-
-    return run
-
-
 def library_sweeps(updates: Sequence[Update], log_p: LogDensity) -> Run:
     """The reference: the library's systematic scan."""
     parts = {
@@ -79,7 +70,7 @@ def sweeps(updates: Sequence[Update], *, from_old_state: bool = False) -> Run:
             x[:, block] = draw(seen, rng)
         return x
 
-    return chain_of(step)
+    return repeated(step)
 
 
 def misarranged(updates: Sequence[Update]) -> dict[Mistake, Run]:

@@ -11,11 +11,10 @@ from scipy.special import xlogy
 from course_lib import mcmc
 from course_lib._types import Array
 from course_lib.checks import Mistake, Task, Trial, WrongAnswer
-from course_lib.checks.transitions import Run, run_kernel
+from course_lib.checks.transitions import Run, repeated, run_kernel
 from course_lib.tasks import shared_mistakes
 from course_lib.tasks.a08_gibbs._sweeps import (
     Update,
-    chain_of,
     expect_sweeps,
     misarranged,
     moved,
@@ -133,7 +132,7 @@ def _mistaken_chains(model: _Model) -> dict[Mistake, Run]:
     return {
         **misarranged([metropolis(), gibbs]),
         STALE_DENSITY: stale,
-        PROPOSAL_PASSED_ON: chain_of(passed_on),
+        PROPOSAL_PASSED_ON: repeated(passed_on),
         RATIO_UPSIDE_DOWN: sweeps([metropolis(sign=-1), gibbs]),
         LOG_AS_PROBABILITY: sweeps([metropolis(log_u=np.positive), gibbs]),
         WHOLE_STATE_PROPOSED: sweeps([metropolis(moving=_DIM), gibbs]),

@@ -8,14 +8,13 @@ from numpy.random import Generator
 
 from course_lib._types import Array
 from course_lib.checks import Mistake, Task, Trial
-from course_lib.checks.transitions import Run
+from course_lib.checks.transitions import Run, repeated
 from course_lib.targets.gaussian import Gaussian
 from course_lib.targets.gaussian_blocks import conditional
 from course_lib.tasks.a08_gibbs._sweeps import (
     REJECTS_MOVES,
     VARIANCE_AS_SD,
     Step,
-    chain_of,
     expect_sweeps,
     moved,
     sweeps,
@@ -108,7 +107,7 @@ def _scan(blocks: Blocks, draw_for: Callable[[list[int]], Step]) -> Run:
             x[np.ix_(rows, np.array(block))] = draw(x[rows], rng)
         return x
 
-    return chain_of(step)
+    return repeated(step)
 
 
 def _mistaken_scans(target: Gaussian, blocks: Blocks) -> dict[Mistake, Run]:

@@ -47,13 +47,6 @@ def search(
     return found
 
 
-def repeated(step: Callable[[Array, Generator], Array]) -> Run:
-    def run(x: Array, n_steps: int, rng: Generator) -> Array:
-        return np.stack([x := step(x.copy(), rng) for _ in range(n_steps)], axis=1)
-
-    return run
-
-
 def level_statistics(log_f: LogDensity, what: str = "log density") -> Statistics:
     """A wrong height shows in how the density rises and falls along a path."""
 

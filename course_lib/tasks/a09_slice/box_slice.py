@@ -5,12 +5,11 @@ from numpy.random import Generator
 
 from course_lib._types import Array
 from course_lib.checks import Mistake, Task, Trial
-from course_lib.checks.transitions import Run
+from course_lib.checks.transitions import Run, repeated
 from course_lib.tasks.a09_slice._mistakes import NEW_HEIGHT, NO_SHRINKING, NOT_RANDOM
 from course_lib.tasks.a09_slice._simulation import (
     expect_slice_chains,
     level_statistics,
-    repeated,
     search,
 )
 from course_lib.tasks.a09_slice._targets import rippled_pair

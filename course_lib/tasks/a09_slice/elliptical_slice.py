@@ -9,13 +9,12 @@ from scipy.linalg import solve_triangular
 from course_lib import mcmc
 from course_lib._types import Array, Integers
 from course_lib.checks import Mistake, Task, Trial
-from course_lib.checks.transitions import Run, run_kernel
+from course_lib.checks.transitions import Run, repeated, run_kernel
 from course_lib.targets.gaussian import Gaussian
 from course_lib.tasks.a09_slice._mistakes import GIVES_UP, NEW_HEIGHT, NO_SHRINKING
 from course_lib.tasks.a09_slice._simulation import (
     expect_slice_chains,
     level_statistics,
-    repeated,
     search,
 )
 from course_lib.tasks.a09_slice._targets import Rippled

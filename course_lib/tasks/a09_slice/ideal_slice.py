@@ -5,9 +5,9 @@ from numpy.random import Generator
 
 from course_lib._types import Array
 from course_lib.checks import Mistake, Task, Trial, expect_transitions
-from course_lib.checks.transitions import Run
+from course_lib.checks.transitions import Run, repeated
 from course_lib.tasks.a09_slice._mistakes import UNIFORM_DROP
-from course_lib.tasks.a09_slice._simulation import level_statistics, repeated
+from course_lib.tasks.a09_slice._simulation import level_statistics
 
 HEIGHT_FROM_PEAK = Mistake(
     "height_from_peak",

@@ -8,14 +8,13 @@ from numpy.random import Generator
 from course_lib import mcmc
 from course_lib._types import Array, Integers
 from course_lib.checks import Mistake, Task, Trial
-from course_lib.checks.transitions import Run, run_kernel
+from course_lib.checks.transitions import Run, repeated, run_kernel
 from course_lib.tasks.a09_slice._mistakes import NOT_RANDOM, UNIFORM_DROP
 from course_lib.tasks.a09_slice._pieces import shrink, step_out
 from course_lib.tasks.a09_slice._simulation import (
     RowDensity,
     expect_slice_chains,
     level_statistics,
-    repeated,
     search,
 )
 from course_lib.tasks.a09_slice._targets import Rippled, rippled_pair
