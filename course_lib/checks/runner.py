@@ -80,10 +80,11 @@ def run_part(
             seen = str(error).strip()[:1000] or "one that fails it"
             return trial, WrongAnswer("a result that passes an assertion of the task", seen)
         raise TaskError(describe_fault(error, task.file)) from error
+    whose = f"{task.location(part)}: the judge of {task.id}, part {part},"
     if not trial.calls:
-        raise TaskError(f"{_location(task, part)} never calls the answer with trial.call.")
+        raise TaskError(f"{whose} never calls the answer with trial.call.")
     if isinstance(returned, bool | np.bool_):
-        raise TaskError(f"{_location(task, part)} returns {returned}. To fail an answer, raise.")
+        raise TaskError(f"{whose} returns {returned}. To fail an answer, raise.")
     return trial, None
 
 
@@ -117,9 +118,3 @@ def check_failed(part: Part, trial: Trial, failure: WrongAnswer, seed: int | Non
 
 def _label(task: Task, part: str | None) -> str:
     return f"{task.id}, part {part}" if part and len(task.parts) > 1 else task.id
-
-
-def _location(task: Task, part: str) -> str:
-    code = getattr(task.parts[part], "__code__", None)
-    line = f", line {code.co_firstlineno}" if code else ""
-    return f"{task.file or task.id}{line}: the judge of {task.id}, part {part},"

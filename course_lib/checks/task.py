@@ -60,7 +60,15 @@ class Task:
 
     @property
     def parameters(self) -> tuple[str, ...]:
-        return _parameters(self.signature)
+        arguments = _arguments(self.signature)
+        return tuple(node.arg for node in (*arguments.posonlyargs, *arguments.args))
+
+    def accepts(self, n_arguments: int) -> bool:
+        return 0 <= len(self.parameters) - n_arguments <= len(_arguments(self.signature).defaults)
+
+    def location(self, part: str) -> str:
+        code = getattr(self.parts[part], "__code__", None)
+        return (self.file or self.id) + (f", line {code.co_firstlineno}" if code else "")
 
     @property
     def is_hidden(self) -> bool:
@@ -71,9 +79,9 @@ class Task:
 
 
 @cache
-def _parameters(signature: str) -> tuple[str, ...]:
+def _arguments(signature: str) -> ast.arguments:
     try:
         definition: Any = ast.parse(f"def {signature}: pass").body[0]
     except SyntaxError:
         raise ValueError(f'{signature!r} is not a signature such as "variance(x)"') from None
-    return tuple(node.arg for node in (*definition.args.posonlyargs, *definition.args.args))
+    return definition.args

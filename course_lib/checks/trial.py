@@ -54,7 +54,7 @@ class Trial:
             adapter: Called as `adapter(answer, *arguments)` in place of the answer, beside the
                 student's code. It can turn a result that is not plain data into one that is.
         """
-        if len(arguments) > len(self.task.parameters):
+        if not self.task.accepts(len(arguments)):
             raise TypeError(f"trial.call got {len(arguments)} arguments for {self.task.signature}")
         self._arguments = arguments
         self.calls += 1

@@ -24,6 +24,7 @@ from traitlets import Integer
 from course_lib import notebooks
 from course_lib._errors import CourseError
 from course_lib._text import printable_lines
+from course_lib.classroom.authoring.review import failures_of_solution
 from course_lib.classroom.folder import NOTES, Course
 from course_lib.classroom.inputs import Inputs
 from course_lib.notebooks.scores import is_held, points_earned
@@ -115,7 +116,9 @@ class SandboxedExecute(Execute):
         inputs, student = _inputs_for(self, resources), resources["nbgrader"]["student"]
         course, assignment = Course(self.config), resources["nbgrader"]["assignment"]
         judges = _shared_judges(assignment, course.root, course.source(assignment), self.log)
-        run_notebook(nb, judges, inputs, student, inputs.files(student))
+        source = course.source(assignment) / f"{resources['nbgrader']['notebook']}.ipynb"
+        faults = _shared_failures_of_solution(judges, source, inputs.limits)
+        run_notebook(nb, judges, inputs, student, inputs.files(student), faults)
         for test, fault in nb.metadata[NOTES]["faults"].items():
             self.log.error(
                 "A fault in your task leaves %s of %s unscored: %s",
@@ -148,11 +151,18 @@ def auto_score(cell: NotebookNode) -> float | None:
 
 
 def run_notebook(
-    nb: NotebookNode, judges: Judges, inputs: Inputs, student: str, files: submission.Files
+    nb: NotebookNode,
+    judges: Judges,
+    inputs: Inputs,
+    student: str,
+    files: submission.Files,
+    known_faults: dict[str, str],
 ) -> None:
     """Fill in the outputs, and note what they depend on."""
     beside = inputs.beside_notebook(files)
-    run = judges.run(Job(nb, inputs.limits, inputs.seed(student), beside))
+    run = judges.run(
+        Job(nb, inputs.limits, inputs.seed(student), beside, known_faults=known_faults)
+    )
     nb.metadata[NOTES]["doubts"] += run.notes
     nb.metadata[NOTES].update(inputs.digests(student, files, run.lacks_package), faults=run.faults)
 
@@ -196,6 +206,9 @@ def _judges(assignment: str, course: Path, source: Path, sandbox: bool) -> Judge
     private = [course, source, *(it for it in course.iterdir() if it.is_symlink())]
     setup = Setup(assignment, source.resolve() if source.is_dir() else None)
     return Judges(setup, private if sandbox else None)
+
+
+_shared_failures_of_solution = cache(failures_of_solution)
 
 
 @cache

@@ -39,7 +39,7 @@ class Execution:
 
     def __init__(self, launcher: Launcher, tasks: TaskSet, job: Job) -> None:
         self._launcher, self._job, self._limits = launcher, job, job.limits
-        self._judge = Judge(tasks, names_of_check(job.notebook), job.seed)
+        self._judge = Judge(tasks, names_of_check(job.notebook), job.seed, job.known_faults)
         self._seconds_left = job.limits.seconds_per_notebook
         self._bytes_left = OUTPUT_BYTES_PER_NOTEBOOK
         self._run = Run(job.notebook)

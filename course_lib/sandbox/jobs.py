@@ -33,6 +33,7 @@ class Job(NamedTuple):
     seed: int | None  # None gives new problems each time
     files: Mapping[str, bytes]
     deadline: float = math.inf  # by `time.monotonic`. It bounds the starting of workers too
+    known_faults: Mapping[str, str] = {}  # by test. These tests are not run, and get no score
 
 
 @dataclass

@@ -1,9 +1,11 @@
 """Run one cell in the student's process, and give the verdict on each of a test's checks."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 from nbformat import NotebookNode
 
 from course_lib import notebooks
@@ -41,6 +43,7 @@ class Judge:
     tasks: TaskSet
     names_of_check: set[str]
     seed: int | None  # None gives new problems each time
+    known_faults: Mapping[str, str]
     _answers: list[RemoteAnswer] = field(default_factory=list)  # in the present cell
 
     def extra_seconds(self) -> float:
@@ -53,6 +56,8 @@ class Judge:
             _run_code(channel, ("cell", cell.source), count, result)
             return result
         try:
+            if fault := self.known_faults.get(str(notebooks.grade_id(cell))):
+                raise TaskError(fault)
             for step, parts in plan(cell.source, self.names_of_check, self.tasks):
                 # Only the last line of a test can give partial credit.
                 result.outputs = [o for o in result.outputs if o.output_type != "execute_result"]
@@ -62,8 +67,8 @@ class Judge:
                     self._run_check(channel, step, parts, result)
                 if result.has_failed:
                     break
-        except TaskError as fault:
-            result.fault, result.outputs = str(fault), [outputs.error("TaskError", _HELD)]
+        except TaskError as error:
+            result.fault, result.outputs = str(error), [outputs.error("TaskError", _HELD)]
         return result
 
     def _run_check(
@@ -87,6 +92,8 @@ class Judge:
     ) -> None:
         answer = RemoteAnswer(channel, part.task)
         self._answers.append(answer)
+        if part.task.file:  # so that a regrade agrees even if a judge draws from np.random
+            np.random.seed(seeds.stream(seed, part.task.id, "np.random").integers(2**32))  # noqa: NPY002
         try:
             trial, failure = runner.run_part(part.task, part.name, answer, seed)
         except TaskError as fault:

@@ -17,6 +17,7 @@ from course_lib.notebooks.template import Repaired, Template
 from course_lib.sandbox.jobs import Job, Setup
 from course_lib.sandbox.judges import Judges
 from course_lib.sandbox.limits import Limits
+from course_lib.sandbox.steps import Check, names_of_check, steps_of
 
 
 def score_notebook(path: Path) -> NotebookScore:
@@ -36,9 +37,18 @@ def score_notebook(path: Path) -> NotebookScore:
         run = judges.run(Job(repaired.notebook, limits, seed=None, files={}))
     score = tally(repaired.notebook)
     score.notes = repaired.repairs + repaired.doubts + run.notes
-    score.notes += [
-        f"{test} could not be run: {why.rstrip('.')}" for test, why in run.faults.items()
-    ]
+    names, unchecked = names_of_check(repaired.notebook), []
+    for test in filter(notebooks.is_test, repaired.notebook.cells):
+        name = str(notebooks.grade_id(test))
+        if name in run.faults:
+            score.tasks[notebooks.task_of(test)].problem = f"{name} cannot run. {run.faults[name]}"
+        if not any(isinstance(step, Check) for step in steps_of(test.source, names)):
+            unchecked.append(name)
+    if unchecked:
+        score.notes.append(
+            f"these tests may have hidden parts that only the grader runs, so their points here "
+            f"are the most that you can get: {', '.join(unchecked)}"
+        )
     return score
 
 

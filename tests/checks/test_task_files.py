@@ -34,6 +34,7 @@ def write(tmp_path, monkeypatch):
         ("TASKS = [Task('f()', '', {'a': abs}, forbidden=['math.sine'])]", "'sine'"),
         ("TASKS = [Task('f(x)', '', {'a': abs}, by_value=['y'])]", "by_value names 'y'"),
         ("TASKS = [Task('f()', '', {'a': lambda t: t.call(1)})]", "got 1 arguments for f()"),
+        ("TASKS = [Task('f(x)', '', {'a': lambda t: t.call()})]", "got 0 arguments for f(x)"),
         ("TASKS = [Task('f()', '', {'a': lambda t: expect_close(t.call(), 1, {})})]", "name of"),
     ],
 )

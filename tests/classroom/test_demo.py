@@ -1,5 +1,7 @@
 import re
 
+import pytest
+
 
 @pytest.mark.slow
 def test_the_demo_grades_its_class(mc_course, tmp_path):

@@ -109,6 +109,9 @@ def test_a_student_checks_the_released_task(course, run):
     shutil.copy(course / "exercises" / QUIZ / "tasks.py", course / "submitted" / "wrong" / QUIZ)
     output = run("check", course / "submitted" / "wrong" / QUIZ / f"{QUIZ}.ipynb", status=1)
     assert "[divided_by_n]" in output and "missing_two" not in output
+    assert "are the most that you can get: rayleigh-distribution." in output
+    output = run("check", course / "submitted" / "right" / QUIZ / f"{QUIZ}.ipynb", status=1)
+    assert "keep that beside the notebook" in output and "instructor" not in output
 
 
 def test_try_passes_the_example_and_finds_each_kind_of_weak_task(course, run):
@@ -136,7 +139,8 @@ def test_a_fault_in_a_judge_costs_no_point_and_holds_the_grade_until_mended(cour
     summary = run(*GRADE)
     assert "hidden_tasks.py, line 12" in summary and "for right, wrong" in summary
     assert points(course)["right"] == [2, None]
-    assert "has left a test without a score: right, wrong" in run("export", QUIZ, "--partial")
+    output = run("export", QUIZ, "--partial")
+    assert "has left a test without a score: right, wrong" in output and "--partial" not in output
     assert helpers.exported(course)["right"][0] == ""
     run("report", QUIZ)
     assert "hidden_tasks.py, line 12" in (course / f"report-{QUIZ}.html").read_text("utf-8")
@@ -250,3 +254,20 @@ def test_on_gradescope_without_bubblewrap_the_key_and_the_results_are_out_of_rea
         pytest.skip("the user nobody cannot read this checkout")
     assert "the user nobody" in printed
     assert [test["score"] for test in results["tests"]] == [2, 0]
+
+
+@pytest.mark.parametrize("by_stock", [False, True])
+def test_a_test_that_the_solution_fails_costs_no_point(course, run, by_stock):
+    edit(course, "hidden_tasks.py", "trial.call(scale, n, rng)", "trial.call(n, scale, rng)")
+    output = nbgrader(course, "autograde", QUIZ) if by_stock else run(*GRADE)
+    assert "Your own solution fails this test" in output and "hidden_tasks.py, line 11" in output
+    assert points(course)["right"] == [2, None]
+
+
+def test_a_mended_solution_releases_the_grades_and_the_autograder(course, run):
+    edit(course, f"{QUIZ}.ipynb", "(len(x) - 1)", "len(x)")
+    assert "solution fails" in run("export", "--format", "gradescope", QUIZ, status=1)
+    run(*GRADE, "--student", "right")
+    edit(course, f"{QUIZ}.ipynb", "/ len(x)", "/ (len(x) - 1)")
+    run(*GRADE)
+    assert points(course)["right"] == [2, 3]

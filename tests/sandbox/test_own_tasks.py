@@ -72,6 +72,9 @@ def bad_callback(trial):
 def strict_callback(trial):
     trial.call(lambda x: x[0])
 
+def global_draws(trial):
+    expect_close(trial.call(), np.random.rand())
+
 def leaks(trial):
     trial.call(lambda: trial.rng.random())
 
@@ -79,6 +82,7 @@ TASKS = [Task(signature, "Notes", {"only": judge}) for signature, judge in {
     "twice(x)": twice, "recorded(f)": recorded, "noisy(noise, n, rng)": noisy,
     "own_rng(rng)": own_rng, "objects(target, other)": objects, "gradient(f, x)": gradient,
     "adapted(a)": adapted, "misspelt()": misspelt, "careless()": careless,
+    "global_draws()": global_draws,
     "bad_callback(f)": bad_callback, "strict_callback(f)": strict_callback,
     "never_calls()": lambda trial: None, "returns_false()": lambda trial: trial.call() == 1,
 }.items()] + [Task("leaks(f)", "", {"only": leaks}, by_value=["f"])]
@@ -249,6 +253,11 @@ def test_a_students_own_check_shows_other_problems_than_the_graded_ones(grade):
     assert "seed=" in own and "seed=" not in graded
     assert own.splitlines()[1] != graded.splitlines()[1]
     assert problems() == [own, graded]
+
+
+def test_a_regrade_agrees_even_if_the_judge_draws_from_np_random(grade):
+    first, second = (grade(("t", "check('global_draws', lambda: 2)"))[1]["t"] for _ in range(2))
+    assert error_of(first) == error_of(second) != ""
 
 
 def test_round_trips_do_not_count_against_the_time_limit(grade):

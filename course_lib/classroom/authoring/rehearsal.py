@@ -41,6 +41,7 @@ class _Candidate:
     mistake: str | None = None  # None for a right answer
     failures: list[tuple[str, str]] = field(default_factory=list)  # by seed: mistake, message
     faults: list[str] = field(default_factory=list)
+    notes: str = ""
     slowest: float = 0
 
 
@@ -75,7 +76,8 @@ def try_tasks(course: Course, assignment: str, n_seeds: int, say: Callable[[str]
             for test in [ran[name] for name in names if error_of(ran[name])][:1]:
                 diagnosis = diagnosis_of(test)
                 candidate.failures.append((diagnosis.mistake if diagnosis else "", error_of(test)))
-        candidate.faults = list(done.faults.values())
+        candidate.faults = list(dict.fromkeys(done.faults.values()))
+        candidate.notes = "".join(f"\nNote: the test {note}." for note in done.notes[:1])
         bar.update()
 
     with (
@@ -139,9 +141,10 @@ def _table(candidates: list[_Candidate], n_seeds: int) -> list[str]:
 def _problem(candidate: _Candidate, n_seeds: int) -> str:
     who, failed = f"{candidate.name}, for {candidate.task},", len(candidate.failures)
     if candidate.faults:
-        return f"the task {candidate.task} has a fault:\n{candidate.faults[0]}"
+        return "\n".join([f"the task {candidate.task} has a fault:", *candidate.faults[:5]])
     if candidate.mistake is None and failed:
-        return f"{who} failed on {failed} of {n_seeds} seeds:\n{candidate.failures[0][1]}"
+        message = candidate.failures[0][1] + candidate.notes
+        return f"{who} failed on {failed} of {n_seeds} seeds:\n{message}"
     if candidate.mistake is not None and failed < n_seeds:
         return (
             f"{who} passed on {n_seeds - failed} of {n_seeds} seeds. "

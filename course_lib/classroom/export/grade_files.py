@@ -83,6 +83,8 @@ class GradeFile(ExportPlugin):
     def _note_gaps(self, assignment: str, everyone: list[Standing]) -> None:
         gaps = defaultdict(list)
         for standing in everyone:
+            if standing.has_held_test:  # `staleness_notes` names these
+                continue
             if not standing.has_score(self.partial):
                 gaps[standing.status].append(standing.person.id)
                 continue

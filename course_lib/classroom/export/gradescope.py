@@ -3,18 +3,20 @@
 import json
 import zipfile
 from collections.abc import Callable
+from contextlib import closing
 from importlib import metadata
 from pathlib import Path
 
 import nbformat
 
+from course_lib._errors import CourseError
 from course_lib._files import replacing
 from course_lib.checks.catalog import TaskSet
 from course_lib.checks.seeds import grading_seed
-from course_lib.classroom.authoring.review import require_sound_tests
+from course_lib.classroom.authoring.review import failures_of_solution, require_sound_tests
 from course_lib.classroom.export.wheel import student_wheel
 from course_lib.classroom.folder import Course
-from course_lib.classroom.preprocessors import inputs_of
+from course_lib.classroom.preprocessors import inputs_of, judges_for
 from course_lib.classroom.secret import read_secret
 from course_lib.sandbox.gradescope import (
     GRADED_FILE,
@@ -55,6 +57,11 @@ def write_autograder(
     course.require_assignment(assignment)
     inputs = inputs_of(course, assignment)
     require_sound_tests(course, assignment, inputs.template, announce)
+    if inputs.task_files:
+        with closing(judges_for(course, assignment, sandbox=False)) as judges:
+            source = course.source(assignment) / f"{assignment}.ipynb"
+            for test, why in failures_of_solution(judges, source, inputs.limits).items():
+                raise CourseError(f"no autograder was written, because of {test}. {why}")
     # Derived for this one use, so that the course's secret stays at home.
     key = str(grading_seed(read_secret(course.root), "/gradescope", assignment))
     theirs = course.students_own_files(assignment)

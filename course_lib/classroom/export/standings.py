@@ -117,13 +117,12 @@ def nothing_graded(assignment: str, everyone: Iterable[Standing]) -> CourseError
 
 def staleness_notes(assignment: str, everyone: Iterable[Standing]) -> list[str]:
     """What to say about scores that were withheld, or that a regrade might change."""
-    reasons, earlier = defaultdict(list), 0
+    reasons, held, earlier = defaultdict(list), [], 0
     for it in everyone:
         if it.why_stale:
             reasons[it.why_stale, it.cure].append(it.person.id)
         elif it.has_held_test:
-            why = "a fault in one of your tasks has left a test without a score"
-            reasons[why, f"See: mc-course grade {assignment}"].append(it.person.id)
+            held.append(it.person.id)
         elif it.has_old_mark:
             why = "an answer or its points have changed since it was marked"
             reasons[why, "Mark it again in Formgrader."].append(it.person.id)
@@ -132,6 +131,11 @@ def staleness_notes(assignment: str, everyone: Iterable[Standing]) -> list[str]:
         printable(f"{assignment}: OUT OF DATE and left out, as {why}: {', '.join(ids)}. {cure}")
         for (why, cure), ids in reasons.items()
     ]
+    if held:
+        notes.append(
+            f"{assignment}: HELD BACK, as a fault in one of your tasks has left a test without a "
+            f"score: {printable(', '.join(held))}. See: mc-course grade {assignment}"
+        )
     if earlier:
         notes.append(
             f"{assignment}: {earlier} were graded by another version of the library, and keep "

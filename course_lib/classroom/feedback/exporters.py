@@ -64,7 +64,7 @@ class PageExporter(_FeedbackExporter):
             notebook=notebook,
             summary=summary,
             anchors=anchors,
-            where_to_save=WHERE_TO_SAVE * (summary.book_url == IN_HANDOUT),
+            where_to_save=_where_to_save(summary),
         )
 
     @cached_property
@@ -105,6 +105,11 @@ class NotebookFeedbackExporter(_FeedbackExporter):
         return nbformat.writes(v4.new_notebook(cells=cells, metadata=kept))
 
 
+def _where_to_save(summary: Summary) -> str:
+    has_link = any(link for row in summary.rows for link in row.reading.values())
+    return WHERE_TO_SAVE * (has_link and summary.book_url == IN_HANDOUT)
+
+
 def _table(summary: Summary) -> str:
     def line(row: Row) -> str:
         given = (
@@ -124,7 +129,7 @@ def _table(summary: Summary) -> str:
     lines += ["| Task | Points | Likely mistake | Read |", "|:--|--:|:--|:--|"]
     lines += map(line, summary.rows)
     lines += [f"| Late | −{_points(summary.penalty)} | | |"] * bool(summary.penalty)
-    return "\n".join([*lines, "", WHERE_TO_SAVE * (summary.book_url == IN_HANDOUT)])
+    return "\n".join([*lines, "", _where_to_save(summary)])
 
 
 def _as_text(text: str) -> str:

@@ -11,6 +11,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from fnmatch import fnmatch
+from functools import cached_property
 from pathlib import Path
 
 import nbformat
@@ -23,8 +24,8 @@ from course_lib._cores import usable_cores
 from course_lib._errors import CourseError
 from course_lib._files import replacing
 from course_lib._progress import progress_bar
-from course_lib.classroom.authoring.review import require_sound_tests
-from course_lib.classroom.folder import Course
+from course_lib.classroom.authoring.review import failures_of_solution, require_sound_tests
+from course_lib.classroom.folder import NOTES, Course
 from course_lib.classroom.grading.ledger import Ledger
 from course_lib.classroom.grading.summary import GRADED, NOT_GRADED, UNCHANGED, Outcome
 from course_lib.classroom.preprocessors import (
@@ -47,6 +48,7 @@ class _Job:
     notebook: NotebookNode
     previous: NotebookNode | None
     files: submission.Files
+    known_faults: dict[str, str]
 
 
 def grade_class(
@@ -138,13 +140,21 @@ class ClassGrader(Autograde):
         ledger.require_readable_time(student)
         if previous is not None and not self.force and inputs.is_by_this_library(previous):
             change = inputs.change_since(previous, student, files)
-            if not change and ledger.agrees_with(previous, student):
+            had_fault = previous.metadata[NOTES]["faults"]  # its cure may lie in the solution
+            if not change and not had_fault and ledger.agrees_with(previous, student):
                 return ledger.outcome(UNCHANGED, previous, student)
         repaired = submission.choose_notebook(files, assignment, inputs.template, inputs.limits)
-        return _Job(student, with_notes(repaired), previous, files)
+        return _Job(student, with_notes(repaired), previous, files, self._known_faults)
+
+    @cached_property
+    def _known_faults(self) -> dict[str, str]:
+        source = self._course.source(self._assignment) / f"{self._assignment}.ipynb"
+        return failures_of_solution(self._judges, source, self.inputs.limits)
 
     def _execute(self, job: _Job) -> None:
-        run_notebook(job.notebook, self._judges, self.inputs, job.student, job.files)
+        run_notebook(
+            job.notebook, self._judges, self.inputs, job.student, job.files, job.known_faults
+        )
 
     def _save(self, job: _Job, ledger: Ledger) -> Outcome:
         for i, cell in enumerate(job.notebook.cells):
