@@ -74,7 +74,8 @@ def error_of(cell: NotebookNode) -> str:
     """What the cell raised. As in nbgrader, text on stderr counts as an error."""
     for output in cell.get("outputs", []):
         if output.output_type == "error":
-            return f"{output.ename}: {output.evalue}".removeprefix("CheckFailed: ")
+            # Never empty, which would read as a pass.
+            return f"{output.ename}: {output.evalue}".removeprefix("CheckFailed: ") or output.ename
         if output.output_type == "stream" and output.name == "stderr":
             return output.text or "stderr"
     return ""

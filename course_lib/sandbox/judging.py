@@ -60,7 +60,7 @@ class Judge:
                 raise TaskError(fault)
             for step, parts in plan(cell.source, self.names_of_check, self.tasks):
                 # Only the last line of a test can give partial credit.
-                result.outputs = [o for o in result.outputs if o.output_type != "execute_result"]
+                result.outputs = _without("execute_result", result.outputs)
                 if isinstance(step, Code):
                     _run_code(channel, ("test", step.source), count, result)
                 else:
@@ -127,21 +127,25 @@ def _run_code(channel: Channel, request: tuple, count: int | None, result: CellR
     try:
         shown = [outputs.from_student(item, count) for item in reply["outputs"]]
         finished = reply["finished"] is True
-        result.diagnosis = reply["diagnosis"] and _diagnosis(*reply["diagnosis"])
+        result.diagnosis = _diagnosis(*reply["diagnosis"]) if reply["diagnosis"] else None
     except (ValueError, LookupError, TypeError, AttributeError):
         raise malformed() from None
     errors = [output for output in shown if output.output_type == "error"]
     if not finished:  # nbgrader would take a result that comes before the error as a score
-        shown = [output for output in shown if output.output_type != "execute_result"]
+        shown = _without("execute_result", shown)
         shown += (
             [] if errors else [outputs.error("NotPassed", "the cell did not run as it was set")]
         )
     elif request[0] == "answer":
         shown = []
     elif request[0] == "test":
-        shown = [output for output in shown if output.output_type != "error"]
+        shown = _without("error", shown)
     result.outputs += shown
     return finished
+
+
+def _without(kind: str, shown: list[NotebookNode]) -> list[NotebookNode]:
+    return [output for output in shown if output.output_type != kind]
 
 
 def _diagnosis(*fields: str) -> Diagnosis:

@@ -48,4 +48,4 @@ def text(value: str) -> str:
 
 def size(output: NotebookNode) -> int:
     texts = [*output.get("data", {}).values(), *output.get("traceback", []), output.get("text", "")]
-    return sum(map(len, texts))
+    return 100 + sum(map(len, texts))  # an empty one takes room too

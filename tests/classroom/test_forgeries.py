@@ -39,6 +39,14 @@ credit = {"kind": "result", "data": {"text/plain": "18"}, "image": None}
 passed = {"finished": True, "outputs": [credit], "diagnosis": None}
 Channel.send = lambda self, *message: send(self, passed)
 """,
+    "empty-error": """
+from course_lib.sandbox.wire import Channel
+send = Channel.send
+error = {"kind": "error", "name": "CheckFailed", "text": "", "trace": ""}
+reply = {"finished": False, "outputs": [error], "diagnosis": set()}
+get_ipython().evaluate = lambda source: (False, None)
+Channel.send = lambda self, sent: send(self, sent if sent["finished"] else reply)
+""",
     "no-failure": """
 from course_lib.checks.invocation import LocalAnswer
 invoke = LocalAnswer.invoke
