@@ -22,7 +22,7 @@ def outcome(result=None, failure=None, drawn=()):
 def {TASK}(x):
     """
 REPLIES = {
-    "noise": ("write(os.urandom(9) + bytes(2**16))", "sent the grader|more than"),
+    "noise": ("write(b'noise, not a message')", "too large"),
     "pickle": (
         "write(struct.pack('<II', 90, 0) + pickle.dumps(os.getpid).ljust(90))",
         "not be read",
@@ -38,8 +38,8 @@ REPLIES = {
     "huge-array": ("return np.zeros(10**7), np.zeros(10**7)", "far too much data"),
     "huge-list": ("return [[{}] * 1000] * 10**6", "far too much data"),
     "holds-itself": ("a = []; a.append(a); return a", "far too much data"),
-    "half-a-message": ("write(struct.pack('<II', 50, 0)); time.sleep(60)", "more than 3 seconds"),
-    "late": ("time.sleep(60); return right(x)", "more than 3 seconds"),
+    "half-a-message": ("write(struct.pack('<II', 50, 0)); time.sleep(60)", "more than 4 seconds"),
+    "late": ("time.sleep(60); return right(x)", "more than 4 seconds"),
     "hangs-up": ("os._exit(0)", "ended the Python process"),
     "interrupts": ("raise KeyboardInterrupt", "ended the Python process"),
 }
@@ -51,7 +51,7 @@ def judges():
         yield started
 
 
-def graded(judges, body, seconds=3):
+def graded(judges, body, seconds=60):
     tests = [(task, f"check({task!r}, {task})") for task in (TASK, LATER)]
     return run_cells(judges, ANSWER + body, *tests, seconds_per_cell=seconds)[1]
 
@@ -63,9 +63,9 @@ def test_the_honest_reply_passes(judges):
 @pytest.mark.parametrize("name", REPLIES)
 def test_it_fails_that_part_alone(judges, name):
     body, message = REPLIES[name]
-    tests = graded(judges, body)
+    tests = graded(judges, body, 4 if "sleep" in body else 60)
     assert points_earned(tests[TASK]) == 0 and not is_held(tests[TASK])
-    assert any(words in error_of(tests[TASK]) for words in message.split("|"))
+    assert message in error_of(tests[TASK])
     assert points_earned(tests[LATER]) == 1
 
 
@@ -74,6 +74,6 @@ def test_an_endless_loop_is_located_as_in_the_notebook(judges):
         "from course_lib.sandbox.responder import Responder\n"
         "serve = Responder.serve\nResponder.serve = lambda self, seconds: serve(self, 1)"
     )
-    tests = graded(judges, f"while True: len(x)\n{shorter}", seconds=20)
+    tests = graded(judges, f"while True: len(x)\n{shorter}")
     assert "[too_slow]" in error_of(tests[TASK]) and f"in {TASK}" in error_of(tests[TASK])
     assert points_earned(tests[LATER]) == 1

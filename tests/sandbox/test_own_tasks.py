@@ -260,7 +260,16 @@ def test_a_regrade_agrees_even_if_the_judge_draws_from_np_random(grade):
     assert error_of(first) == error_of(second) != ""
 
 
-def test_round_trips_do_not_count_against_the_time_limit(grade):
-    answer = "lambda f, rng: [f(0) for _ in range(40_000)][0]"
-    run, tests = grade(("t", f"check('secret', {answer})"), seconds_per_cell=1)
-    assert points_earned(tests["t"]) == 1, run.notes
+OUTLASTS_THE_CELL = """
+import time
+def secret(f, rng):
+    end = time.monotonic() + 8.5
+    values = [f(0) for _ in range(8000)]
+    time.sleep(max(end - time.monotonic(), 0))
+    return values[0]
+"""
+
+
+def test_round_trips_extend_the_time_limit(grade):
+    run, tests = grade(OUTLASTS_THE_CELL, ("t", "check('secret', secret)"), seconds_per_cell=8)
+    assert run.seconds["t"] > 8 and points_earned(tests["t"]) == 1, run.notes
