@@ -17,6 +17,8 @@ EXAMPLE = Path(__file__).with_name("example")
 
 def create_assignment(course: Course, name: str) -> list[Path]:
     """Write the example under this name, release it, and return the files to edit."""
+    if not EXAMPLE.is_dir():
+        raise CourseError("this copy of the course came in a handout, and has no example")
     if safe_id(name) != name:
         raise CourseError(f"{name!r} cannot name an assignment. Use letters, digits, - and _")
     source, answers = course.source(name), course.sample_answers(name)

@@ -11,6 +11,7 @@ from pathlib import Path
 from course_lib import _paths as paths
 from course_lib.sandbox.submission import is_hidden_task_file, is_litter
 
+_WITH_SOLUTIONS = ("course_lib/_materials/", "course_lib/classroom/authoring/example/")
 _WHEEL = "Wheel-Version: 1.0\nGenerator: mc-course\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
 
 
@@ -34,7 +35,7 @@ def student_wheel(exercises: Path) -> tuple[str, bytes]:
     sources = {
         name: path
         for name, path in files_under(paths.PACKAGE, "course_lib/")
-        if not name.startswith("course_lib/_materials/")
+        if not name.startswith(_WITH_SOLUTIONS)
     }
     sources |= released_under(exercises, "course_lib/_materials/exercises/")
     sources |= files_under(paths.ROOT / "book", "course_lib/_materials/book/")
