@@ -55,7 +55,8 @@ def apply_tasks(cells: Sequence[NotebookNode]) -> Iterator[str]:
 
 
 def model_answer(cell: NotebookNode) -> str:
-    return cell.source.partition("**Marking guide")[0].removeprefix("**Model answer.**")
+    """What follows the cell's first bold label, up to the label of the guide for markers."""
+    return re.split(r"^\*\*M\w+ \w+\.?\*\*", cell.source, flags=re.MULTILINE)[1]
 
 
 def _phrases(texts: Sequence[str]) -> set[tuple[str, ...]]:
