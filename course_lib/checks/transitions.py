@@ -101,7 +101,7 @@ def expect_transitions(
         reference: The right kernel.
         start: Exact draws of the target, shaped `(n, dim)`.
         mistakes: A kernel that makes each known mistake. The one most like the answer is named.
-        extra_views: Further statistics of the paths, which are `(chains, 1 + n_steps, dim)`.
+        extra_statistics: Further statistics of the paths, which are `(chains, 1 + n_steps, dim)`.
             The built-in ones look closely at the first two coordinates and the last.
     """
     reference_fits: list[float] = []

@@ -6,6 +6,7 @@ import numpy as np
 
 from course_lib._types import Array
 from course_lib.checks import Mistake, as_array, as_tuple, expect_close
+from course_lib.checks.attribution import nearest
 from course_lib.checks.results import MistakenValues
 from course_lib.tasks import shared_mistakes
 
@@ -39,11 +40,6 @@ SAMPLE_MEAN = ("sample_mean",)
 
 def standard_error(values: Array) -> float:
     return float(values.std(ddof=1) / np.sqrt(len(values)))
-
-
-def nearest(seen: float, *variants: float) -> float:
-    """Of the values that the variants of one mistake would give, the one most like `seen`."""
-    return min(variants, key=lambda variant: abs(variant - seen))
 
 
 def as_estimate(result: Any) -> tuple[float, float]:

@@ -5,11 +5,11 @@ from numpy.random import Generator
 
 from course_lib._types import Array
 from course_lib.checks import Mistake, Task, Trial, WrongAnswer, expect_close
+from course_lib.checks.attribution import nearest
 from course_lib.tasks.a01_monte_carlo._estimates import (
     SAMPLE_MEAN,
     as_estimate,
     expect_error,
-    nearest,
     standard_error,
 )
 from course_lib.tasks.a01_monte_carlo._points import (

@@ -5,12 +5,12 @@ from scipy import stats
 
 from course_lib._types import Array
 from course_lib.checks import Mistake, Task, Trial, expect_close
+from course_lib.checks.attribution import nearest
 from course_lib.tasks import shared_mistakes
 from course_lib.tasks.a01_monte_carlo._estimates import (
     SAMPLE_MEAN,
     as_estimate,
     expect_error,
-    nearest,
     standard_error,
 )
 

@@ -5,13 +5,13 @@ from numpy.random import Generator
 
 from course_lib._types import Array
 from course_lib.checks import Mistake, Task, Trial, WrongAnswer, expect_close
+from course_lib.checks.attribution import nearest
 from course_lib.tasks.a01_monte_carlo._estimates import (
     ERROR_NOT_SCALED,
     SAMPLE_MEAN,
     VOLUME_LEFT_OUT,
     as_estimate,
     expect_error,
-    nearest,
     standard_error,
 )
 from course_lib.tasks.a01_monte_carlo._points import (

@@ -5,11 +5,11 @@ from scipy import stats
 
 from course_lib._types import Array
 from course_lib.checks import Mistake, Task, Trial, as_array, expect_close
+from course_lib.checks.attribution import nearest
 from course_lib.tasks.a01_monte_carlo._estimates import (
     DEVIATION_AS_ERROR,
     DIVIDED_BY_N,
     SAMPLE_MEAN,
-    nearest,
 )
 
 ONE_TAIL = Mistake(

@@ -8,11 +8,11 @@ import numpy as np
 
 from course_lib._types import Array
 from course_lib.checks import Mistake, Trial, as_array, expect_close
+from course_lib.checks.attribution import attributed_to, nearest
 from course_lib.tasks.a05_importance_sampling._weights import (
     EXPONENTIATED_FIRST,
     WRONG_SHIFT,
     ZERO_WEIGHT,
-    attributed_to,
     far_offsets,
 )
 from course_lib.tasks.shared_mistakes import DEVIATION_AS_ERROR
@@ -40,16 +40,10 @@ def unnormalised_weights(log_weights: Array) -> list[Array]:
     return [np.exp(log_weights - shift) for shift in (0, log_weights.max())]
 
 
-def nearest(seen: Array, *candidates: float | np.floating | Array) -> float:
-    """Of the values that several conventions give, the one that the answer seems to follow."""
-    values = np.array(candidates)
-    return float(values[np.argmin(np.abs(values - seen))])
-
-
 def expect_error(result: Any, terms: Array, candidates: dict[Mistake, list[Array]]) -> None:
     """Compare with the standard error of the mean of `terms`, dividing by n - 1 or by n.
 
-    `suspects` gives the terms whose standard error each mistake would report.
+    `candidates` gives the terms whose standard error each mistake would report.
     """
     seen = as_array(result, (), "the standard error", finite=None)
     root_n = np.sqrt(len(terms))

@@ -1,12 +1,8 @@
 """Mistakes with importance weights, and the extreme log weights that reveal them."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from numpy.random import Generator
 
-from course_lib.checks import Mistake, WrongAnswer
-from course_lib.checks.mistakes import SHORTCUT
+from course_lib.checks import Mistake
 
 INVERTED_WEIGHTS = Mistake(
     "inverted_weights",
@@ -40,14 +36,3 @@ ZERO_WEIGHT = Mistake(
 def far_offsets(rng: Generator) -> list[float]:
     """Two constants, one of each sign, whose exponentials no type of float can hold."""
     return [sign * rng.uniform(2e4, 9e4) for sign in (-1, 1)]
-
-
-@contextmanager
-def attributed_to(mistake: Mistake) -> Iterator[None]:
-    """Name the cause of a failure on a problem that differs in one way from one already passed."""
-    try:
-        yield
-    except WrongAnswer as failure:
-        if failure.mistake != SHORTCUT:
-            failure.mistake = mistake
-        raise

@@ -7,6 +7,7 @@ from scipy.special import ndtr
 
 from course_lib._types import Array
 from course_lib.checks import Mistake, Task, Trial, as_array, as_tuple, expect_close
+from course_lib.checks.attribution import nearest
 from course_lib.tasks import shared_mistakes
 from course_lib.tasks.a05_importance_sampling._weights import INVERTED_WEIGHTS
 from course_lib.testing.exact.evidence import matches_cdf, two_sample_p_value
@@ -57,9 +58,6 @@ def _expect_weights(result: object, log_p: Array, log_q: Array, share: float) ->
 
     seen = as_array(result, log_p.shape, "log_weights", finite=None)
 
-    def nearest(*versions: Array) -> Array:
-        return min(versions, key=lambda version: np.abs(version - seen).max())
-
     own = np.where(seen == 0, 0, log_p - log_q)
     own_share = np.where(np.isclose(seen, -np.log(share)), seen, log_p - log_q - np.log(1 - share))
     expect_close(
@@ -68,10 +66,10 @@ def _expect_weights(result: object, log_p: Array, log_q: Array, share: float) ->
         "log_weights",
         {
             PROPOSAL_ALONE: log_p - log_q,
-            OWN_COMPONENT: nearest(own, own_share),
+            OWN_COMPONENT: nearest(seen, own, own_share),
             WEIGHTS_CLIPPED: np.minimum(own, -np.log(share)),
             LOGS_MIXED: (1 - share) * (log_p - log_q),
-            SHARES_LEFT_OUT: nearest(against(1, 1), against(0.5, 0.5)),
+            SHARES_LEFT_OUT: nearest(seen, against(1, 1), against(0.5, 0.5)),
             SHARES_SWAPPED: against(1 - share, share),
             INVERTED_WEIGHTS: -against(share, 1 - share),
         },

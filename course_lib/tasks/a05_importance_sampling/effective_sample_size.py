@@ -5,9 +5,9 @@ from scipy.special import logsumexp, softmax
 
 from course_lib._types import Array
 from course_lib.checks import Mistake, Task, Trial, as_array, expect_close
+from course_lib.checks.attribution import nearest
 from course_lib.tasks import shared_mistakes
 from course_lib.tasks.a05_importance_sampling._estimates import (
-    nearest,
     ordinary_and_extreme,
     unnormalised_weights,
 )

@@ -7,6 +7,7 @@ from scipy.special import softmax
 
 from course_lib._types import Array
 from course_lib.checks import Mistake, Task, Trial, as_tuple, expect_close
+from course_lib.checks.attribution import attributed_to
 from course_lib.tasks.a05_importance_sampling._estimates import (
     expect_error,
     judge_ordinary,
@@ -18,7 +19,6 @@ from course_lib.tasks.a05_importance_sampling._weights import (
     INVERTED_WEIGHTS,
     LOGS_AS_WEIGHTS,
     ZERO_WEIGHT,
-    attributed_to,
     far_offsets,
 )
 from course_lib.tasks.shared_mistakes import UNWEIGHTED

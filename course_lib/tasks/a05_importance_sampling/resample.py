@@ -6,13 +6,13 @@ from scipy.special import softmax
 
 from course_lib._types import Array, Integers
 from course_lib.checks import Mistake, Task, Trial, WrongAnswer, as_array
+from course_lib.checks.attribution import attributed_to
 from course_lib.checks.results import as_numbers
 from course_lib.tasks.a05_importance_sampling._weights import (
     EXPONENTIATED_FIRST,
     LOGS_AS_WEIGHTS,
     WRONG_SHIFT,
     ZERO_WEIGHT,
-    attributed_to,
     far_offsets,
 )
 from course_lib.tasks.shared_mistakes import UNWEIGHTED

@@ -5,8 +5,8 @@ from scipy.special import softmax
 
 from course_lib._types import Array
 from course_lib.checks import Mistake, Task, Trial, as_array, expect_close
+from course_lib.checks.attribution import nearest
 from course_lib.tasks.a05_importance_sampling._estimates import (
-    nearest,
     ordinary_and_extreme,
     random_values,
     unnormalised_weights,

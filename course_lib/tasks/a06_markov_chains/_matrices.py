@@ -23,10 +23,6 @@ def real_part(result: Any) -> Any:
     return result
 
 
-def nearest(values: list[Any], seen: Array) -> Any:
-    return min(values, key=lambda value: np.abs(value - seen).max())
-
-
 def draw_until(make: Callable[[], Array], is_discriminating: Callable[[Array], bool]) -> Array:
     while not is_discriminating(matrix := make()):
         pass

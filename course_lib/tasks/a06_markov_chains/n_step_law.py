@@ -4,11 +4,11 @@ import numpy as np
 from numpy.linalg import matrix_power
 
 from course_lib.checks import Mistake, Task, Trial, as_array, expect_close, transitions
+from course_lib.checks.attribution import nearest
 from course_lib.mcmc import finite
 from course_lib.tasks.a06_markov_chains._matrices import (
     WRONG_SIDE,
     circulating,
-    nearest,
     normalised,
 )
 
@@ -41,7 +41,7 @@ def judge_values(trial: Trial) -> None:
             {
                 ELEMENTWISE_POWER: initial @ matrix**n,
                 WRONG_SIDE: matrix_power(matrix, n) @ initial,
-                STEP_MISCOUNTED: nearest(beside, seen),
+                STEP_MISCOUNTED: nearest(seen, *beside),
                 NEVER_ADVANCES: initial @ matrix,
                 LIMIT_RETURNED: finite.stationary(matrix),
             },

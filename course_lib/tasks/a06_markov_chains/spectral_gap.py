@@ -4,11 +4,11 @@ import numpy as np
 
 from course_lib._types import Array
 from course_lib.checks import Mistake, Task, Trial, as_array, expect_close
+from course_lib.checks.attribution import nearest
 from course_lib.mcmc import finite
 from course_lib.tasks.a06_markov_chains._matrices import (
     circulating,
     draw_until,
-    nearest,
     normalised,
     periodic,
     real_part,
@@ -75,12 +75,12 @@ def _one_gap(trial: Trial, matrix: Array) -> None:
         EIGENVALUE_RETURNED: 1 - gap,
         SYMMETRIC_ROUTINE: 1 - np.sort(np.abs(half))[-2],
         UNSORTED: 1 - moduli[1],
-        NO_MODULUS: nearest([1 - modulus for modulus in signed], seen),
+        NO_MODULUS: nearest(seen, *(1 - modulus for modulus in signed)),
     }
     if gap < 1e-9:
         candidates = {ALL_ONES_DROPPED: 1 - moduli[moduli < 1 - 1e-6].max()} | candidates
     elif not np.isclose(seen, list(candidates.values())).any():
-        candidates[UNSORTED] = nearest(list(1 - moduli), seen)
+        candidates[UNSORTED] = nearest(seen, *(1 - moduli))
     expect_close(seen, round(gap, 10), "the gap", candidates, rtol=1e-5, atol=1e-6)
 
 

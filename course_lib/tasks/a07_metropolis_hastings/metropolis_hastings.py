@@ -1,8 +1,5 @@
 """The Metropolis-Hastings algorithm."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,7 +7,8 @@ import numpy as np
 from numpy.random import Generator
 
 from course_lib._types import Array
-from course_lib.checks import Mistake, Task, Trial, WrongAnswer
+from course_lib.checks import Task, Trial, WrongAnswer
+from course_lib.checks.attribution import attributed_to
 from course_lib.checks.results import as_numbers
 from course_lib.tasks import shared_mistakes
 from course_lib.tasks.a07_metropolis_hastings._kernels import FLAWS, REDRAWN
@@ -69,7 +67,7 @@ def judge_awkward_targets(trial: Trial) -> None:
 
     follow_one_chain(trial, call, gamma(-np.inf, 0))
     expect_metropolis_chains(trial, call, gamma(-np.inf, 0), (*FLAWS, REDRAWN), 2000)
-    with _attributed_to(DENSITY_UNDERFLOW, "where log_p is near -2000"):
+    with attributed_to(DENSITY_UNDERFLOW, "where log_p is near -2000"):
         expect_metropolis_chains(trial, call, gamma(-np.inf, -2000), (), 500)
     expect_metropolis_chains(trial, stays_inside, gamma(np.nan, 0), (REDRAWN,), 1000)
 
@@ -78,14 +76,6 @@ def _call_with_proposal(
     trial: Trial, problem: Problem, x0: Array, n_steps: int, rng: Generator, **options: Any
 ) -> Any:
     return trial.call(problem.log_p, problem.propose, problem.log_q, x0, n_steps, rng, **options)
-
-
-@contextmanager
-def _attributed_to(mistake: Mistake, where: str) -> Iterator[None]:
-    try:
-        yield
-    except WrongAnswer as failure:
-        raise replace(failure, expected=f"{failure.expected}, {where}", mistake=mistake) from None
 
 
 TASK = Task(

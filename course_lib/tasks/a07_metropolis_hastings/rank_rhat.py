@@ -8,6 +8,7 @@ from numpy.random import Generator
 from course_lib import mcmc
 from course_lib._types import Array
 from course_lib.checks import Mistake, Task, Trial, as_array, expect_close
+from course_lib.checks.attribution import nearest
 from course_lib.mcmc.diagnostics import normal_scores, split, variance_ratio
 from course_lib.tasks import shared_mistakes
 from course_lib.tasks.a07_metropolis_hastings._diagnostics import GRID, draws_where
@@ -110,15 +111,8 @@ def _one_rhat(trial: Trial, draws: Array) -> None:
             for ddofs in ((0, 0), (0, 1), (1, 0))
         ],
     }
-    expect_close(seen, right, "R̂", _nearest(values, seen), rtol=1e-6)
-
-
-def _nearest(values: dict[Mistake, list[float]], seen: Array) -> dict[Mistake, float]:
-    """Of the values that a mistake's variants give, keep the one closest to the answer's."""
-    return {
-        mistake: min(values[mistake], key=lambda value: abs(value - float(seen)))
-        for mistake in values
-    }
+    mistakes = {mistake: nearest(seen, *variants) for mistake, variants in values.items()}
+    expect_close(seen, right, "R̂", mistakes, rtol=1e-6)
 
 
 def _bulk(draws: Array) -> float:

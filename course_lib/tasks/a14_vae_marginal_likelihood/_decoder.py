@@ -1,14 +1,10 @@
 """A small decoder with random weights, and the mistakes that several tasks share."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 import torch
 from torch import Tensor
 from torch.nn.functional import logsigmoid
 
-from course_lib.checks import Mistake, Trial, WrongAnswer
-from course_lib.checks.mistakes import NOT_FINITE
+from course_lib.checks import Mistake, Trial
 from course_lib.checks.tensors import random_tensor
 from course_lib.tasks import shared_mistakes
 
@@ -51,14 +47,3 @@ class Decoder:
 
 def pixel_log_probs(x: Tensor, logits: Tensor) -> Tensor:
     return logsigmoid((2 * x - 1) * logits)
-
-
-@contextmanager
-def attributed_to(mistake: Mistake) -> Iterator[None]:
-    """Name this mistake for a wrong number in a hard case, once the easy cases have passed."""
-    try:
-        yield
-    except WrongAnswer as failure:
-        if failure.mistake in (None, NOT_FINITE):
-            failure.mistake = mistake
-        raise

@@ -7,11 +7,11 @@ from torch.nn.functional import logsigmoid
 
 from course_lib._types import Array
 from course_lib.checks import Mistake, Task, Trial, WrongAnswer
+from course_lib.checks.attribution import attributed_to
 from course_lib.checks.mistakes import NOT_FINITE
 from course_lib.checks.tensors import expect_differentiable
 from course_lib.neural.vae.likelihoods import discretized_logistic
 from course_lib.tasks import shared_mistakes
-from course_lib.tasks.a14_vae_marginal_likelihood._decoder import attributed_to
 from course_lib.tasks.shared_mistakes import NOT_LOGGED
 
 NO_EDGE_BINS = Mistake(
@@ -51,7 +51,7 @@ def judge_tails(trial: Trial) -> None:
     x = np.tile(np.append(_EDGES, trial.rng.integers(2, 254, 4)), 4)
     scale = np.exp(np.repeat([-3.0, -1.0, 1.0, 6.5], 10) + trial.rng.uniform(0, 0.5, len(x)))
     distance = trial.rng.uniform(120, 250, len(x)) * np.resize([1, -1], len(x))
-    with attributed_to(CANCELLATION):
+    with attributed_to(CANCELLATION, overriding=False):
         try:
             _compare(trial, x, x + distance, scale)
         except WrongAnswer as failure:

@@ -4,6 +4,7 @@ import torch
 from torch import Tensor
 
 from course_lib.checks import Mistake, Task, Trial, as_array, expect_close
+from course_lib.checks.attribution import attributed_to
 from course_lib.tasks import shared_mistakes
 from course_lib.tasks.a14_vae_marginal_likelihood._decoder import (
     NO_PRIOR,
@@ -11,7 +12,6 @@ from course_lib.tasks.a14_vae_marginal_likelihood._decoder import (
     PIXEL_MEAN,
     UNDERFLOW,
     Decoder,
-    attributed_to,
     pixel_log_probs,
 )
 from course_lib.tasks.shared_mistakes import UNWEIGHTED
@@ -38,7 +38,7 @@ def judge_values(trial: Trial) -> None:
 
 def judge_large(trial: Trial) -> None:
     _compare(trial, dim=14, n_seen=8, latents=3)
-    with attributed_to(UNDERFLOW):
+    with attributed_to(UNDERFLOW, overriding=False):
         _compare(trial, dim=1500, n_seen=1400, latents=2, gain=0.03)
 
 

@@ -5,11 +5,11 @@ import math
 import torch
 
 from course_lib.checks import Mistake, Task, Trial, expect_close
+from course_lib.checks.attribution import attributed_to
 from course_lib.tasks.a14_vae_marginal_likelihood._decoder import (
     MEAN_OF_LOGS,
     NO_LOG_K,
     UNDERFLOW,
-    attributed_to,
 )
 
 IMAGES_POOLED = Mistake(
@@ -26,7 +26,7 @@ def judge_values(trial: Trial) -> None:
     height, width = (int(number) for number in trial.rng.integers(3, 6, size=2))
     for shape in ((height, width), (height, width, 3)):
         _bits(trial, shape, 1.5)
-    with attributed_to(UNDERFLOW):
+    with attributed_to(UNDERFLOW, overriding=False):
         _bits(trial, (32, 32, 3), 3.0)
 
 

@@ -6,6 +6,7 @@ import torch
 from torch import Tensor
 
 from course_lib.checks import Mistake, Task, Trial
+from course_lib.checks.attribution import attributed_to
 from course_lib.checks.tensors import expect_differentiable, random_tensor
 from course_lib.tasks import shared_mistakes
 from course_lib.tasks.a14_vae_marginal_likelihood._decoder import (
@@ -13,7 +14,6 @@ from course_lib.tasks.a14_vae_marginal_likelihood._decoder import (
     NO_PROPOSAL,
     PIXEL_MEAN,
     Decoder,
-    attributed_to,
     pixel_log_probs,
 )
 
@@ -54,7 +54,7 @@ def judge_values(trial: Trial) -> None:
 
 def judge_confident(trial: Trial) -> None:
     _compare(trial, 5, 4, 3)
-    with attributed_to(SATURATED):
+    with attributed_to(SATURATED, overriding=False):
         _compare(trial, 5, 4, 3, largest_logit=1000.0)
 
 

@@ -5,13 +5,13 @@ import math
 import torch
 
 from course_lib.checks import Task, Trial
+from course_lib.checks.attribution import attributed_to
 from course_lib.checks.tensors import expect_differentiable, random_tensor
 from course_lib.tasks import shared_mistakes
 from course_lib.tasks.a14_vae_marginal_likelihood._decoder import (
     MEAN_OF_LOGS,
     NO_LOG_K,
     UNDERFLOW,
-    attributed_to,
 )
 
 WRONG_AXIS = shared_mistakes.WRONG_AXIS.adapted(
@@ -22,7 +22,7 @@ WRONG_AXIS = shared_mistakes.WRONG_AXIS.adapted(
 def judge_values(trial: Trial) -> None:
     for k, n in ((6, 6), (int(trial.rng.integers(7, 30)), 4), (1, 3)):
         _log_mean(trial, k, n, -3.0)
-    with attributed_to(UNDERFLOW):
+    with attributed_to(UNDERFLOW, overriding=False):
         _log_mean(trial, 9, 3, torch.tensor([-900.0, -5000.0, -20.0]))
 
 

@@ -14,11 +14,11 @@ from torch.overrides import TorchFunctionMode
 
 from course_lib._types import Array
 from course_lib.checks import Mistake, Task, Trial, WrongAnswer, as_array, expect_close
+from course_lib.checks.attribution import attributed_to
 from course_lib.tasks.a14_vae_marginal_likelihood._decoder import (
     MEAN_OF_LOGS,
     NO_LOG_K,
     UNDERFLOW,
-    attributed_to,
 )
 
 CHUNK_TOO_LARGE = Mistake("chunk_too_large", "Ask for the k draws in pieces of at most `chunk`.")
@@ -98,7 +98,7 @@ def judge_values(trial: Trial) -> None:
     chunk = int(trial.rng.integers(8, 14))
     for k in (4 * chunk + 2, 3 * chunk, 5, 1):
         _compare(trial, k, chunk, -4.0)
-    with attributed_to(UNDERFLOW):
+    with attributed_to(UNDERFLOW, overriding=False):
         _compare(trial, 2 * chunk + 3, chunk, -1000.0)
 
 
