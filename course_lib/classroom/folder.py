@@ -108,6 +108,9 @@ class Course:
     def source(self, assignment: str) -> Path:
         return self._path(self.directory.source_directory, ".", assignment)
 
+    def solution(self, assignment: str) -> Path:
+        return self.source(assignment) / f"{assignment}.ipynb"
+
     def sample_answers(self, assignment: str) -> Path:
         return self.root / "answers" / assignment
 

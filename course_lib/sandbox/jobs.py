@@ -11,8 +11,6 @@ from nbformat import NotebookNode
 from course_lib._errors import CourseError
 from course_lib.sandbox.limits import Limits
 
-READY = b"ready"
-
 
 class WorkerUnavailable(CourseError):
     """No process could be started. That is the computer's fault and not the student's."""

@@ -2,25 +2,45 @@
 
 import os
 import pickle
+import signal
+import socket
 import subprocess
 import sys
 import tempfile
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from course_lib import notebooks
 from course_lib._errors import CourseError
-from course_lib.sandbox.jobs import READY, Job, Run, Setup, WorkerUnavailable
-from course_lib.sandbox.launch import REPRODUCIBLE, Sandbox
+from course_lib.sandbox.jobs import Job, Run, Setup, WorkerUnavailable
+from course_lib.sandbox.launch import REPRODUCIBLE, Sandbox, command_for
 from course_lib.sandbox.limits import LARGEST_ALLOWANCE
 
-_JUDGE = [sys.executable, "-P", "-m", "course_lib.sandbox.judge_process"]
-_SPARE_SECONDS = (
-    2 * LARGEST_ALLOWANCE
-)  # for the start and each test, before a judge counts as stuck
+_CAN_FORK = sys.platform == "linux"  # on macOS it is unsafe once NumPy is loaded
+# For the start and for each test, before a judge counts as stuck.
+_SPARE_SECONDS = 2 * LARGEST_ALLOWANCE
+_BROKEN = (OSError, EOFError, ValueError, pickle.UnpicklingError)
+
+
+@dataclass
+class _Judge:
+    requests: IO[bytes]
+    replies: IO[bytes]
+    pid: int = 0  # until it is ready
+
+    def ask(self, message: Setup | Job) -> Any:
+        pickle.dump(message, self.requests)
+        self.requests.flush()
+        return pickle.load(self.replies)
+
+    def kill(self) -> None:
+        with suppress(OSError):
+            if self.pid:
+                os.kill(self.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
 
 
 class Judges:
@@ -34,25 +54,26 @@ class Judges:
         self._setup = setup
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         self._sandbox = None if private is None else Sandbox(setup, private, self._log)
-        self._started: list[Any] = []
-        self._idle: list[Any] = []
+        self._children: list[subprocess.Popen[bytes]] = []
+        self._fork_requests: socket.socket | None = None
+        self._started: list[_Judge] = []
+        self._idle: list[_Judge] = []
         self._lock, self._is_closed = threading.Lock(), False
 
     def run(self, job: Job) -> Run:
         """Run the notebook. Its cells are replaced by those with the outputs."""
-        process = self._take()
+        judge = self._take()
         spare = _SPARE_SECONDS * (1 + sum(map(notebooks.is_test, job.notebook.cells)))
-        watchdog = threading.Timer(job.limits.seconds_per_notebook + spare, process.kill)
+        watchdog = threading.Timer(job.limits.seconds_per_notebook + spare, judge.kill)
         watchdog.daemon = True
         watchdog.start()
         try:
-            _send(process, job)
-            reply = pickle.load(process.stdout)
-        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
+            reply = judge.ask(job)
+        except _BROKEN:
             raise CourseError(f"the judge's process ended. {self._stderr_tail()}".strip()) from None
         finally:
             watchdog.cancel()
-        self._idle.append(process)
+        self._idle.append(judge)
         if isinstance(reply, WorkerUnavailable):
             raise WorkerUnavailable(f"{reply}:\n{self._stderr_tail()}")
         job.notebook.cells = reply.notebook.cells
@@ -63,37 +84,65 @@ class Judges:
             self._is_closed = True
         if self._sandbox:
             self._sandbox.close()
-        for process in self._started:
+        if self._fork_requests:
+            self._fork_requests.close()
+        for judge in self._started:
             with suppress(OSError):
-                process.stdin.close()  # at which it ends the student's process, and then itself
-        for process in self._started:
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(5)
-            process.kill()
+                judge.requests.close()  # at which it ends the student's process, and then itself
+        for child in self._children:
+            try:
+                child.wait(5)
+            except subprocess.TimeoutExpired:
+                if _CAN_FORK:
+                    os.killpg(child.pid, signal.SIGKILL)
+                child.kill()
+                child.wait()
 
-    def _take(self) -> Any:
+    def _take(self) -> _Judge:
         with self._lock:
             if self._is_closed:
                 raise InterruptedError("grading was stopped")
             if self._idle:
                 return self._idle.pop()
-            control = [self._sandbox.control.fileno()] if self._sandbox else []
-            process: Any = subprocess.Popen(
-                [*_JUDGE, *map(str, control)],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=self._log,
-                pass_fds=control,
-                env=os.environ | REPRODUCIBLE,
-                start_new_session=True,  # Ctrl-C is for the grader to handle
-            )
-            self._started.append(process)
+            if _CAN_FORK:
+                judge = self._fork()
+            else:
+                child = self._spawn(subprocess.PIPE)
+                judge = _Judge(child.stdin, child.stdout)
+            self._started.append(judge)
+        try:
+            judge.pid = judge.ask(self._setup)
+        except _BROKEN:
+            raise WorkerUnavailable(f"a judge did not start:\n{self._stderr_tail()}") from None
+        with self._lock:
             self._share_out_cores()
-        with suppress(OSError, ValueError):
-            _send(process, self._setup)
-            if process.stdout.read(len(READY)) == READY:
-                return process
-        raise WorkerUnavailable(f"a judge did not start:\n{self._stderr_tail()}")
+        return judge
+
+    def _fork(self) -> _Judge:
+        if self._fork_requests is None:
+            self._fork_requests, theirs = socket.socketpair()
+            with theirs:
+                self._spawn(subprocess.DEVNULL, theirs.fileno())
+        (their_requests, requests), (replies, their_replies) = os.pipe(), os.pipe()
+        sandbox = [self._sandbox.control.fileno()] if self._sandbox else []
+        with suppress(OSError):  # the judge then fails to start
+            socket.send_fds(self._fork_requests, [b"!"], [their_requests, their_replies, *sandbox])
+        os.close(their_requests)
+        os.close(their_replies)
+        return _Judge(os.fdopen(requests, "wb"), os.fdopen(replies, "rb"))
+
+    def _spawn(self, streams: int, *descriptors: int) -> Any:
+        child = subprocess.Popen(
+            [*command_for("judge_process", self._setup), *map(str, descriptors)],
+            stdin=streams,
+            stdout=streams,
+            stderr=self._log,
+            pass_fds=descriptors,
+            env=os.environ | REPRODUCIBLE,
+            start_new_session=True,  # Ctrl-C is for the grader to handle
+        )
+        self._children.append(child)
+        return child
 
     def _share_out_cores(self) -> None:
         """With one judge for each core, keep it there, and its student's process with it.
@@ -102,16 +151,12 @@ class Judges:
         """
         if sys.platform == "linux":
             cores = sorted(os.sched_getaffinity(0))
-            for i, process in enumerate(self._started):
+            ready = [judge.pid for judge in self._started if judge.pid]
+            is_one_each = len(ready) == len(cores)
+            for i, pid in enumerate(ready):
                 with suppress(OSError):
-                    is_one_each = len(self._started) == len(cores)
-                    os.sched_setaffinity(process.pid, cores[i : i + 1] if is_one_each else cores)
+                    os.sched_setaffinity(pid, cores[i : i + 1] if is_one_each else cores)
 
     def _stderr_tail(self) -> str:
         self._log.seek(0)
         return self._log.read().decode(errors="replace")[-1500:].strip()
-
-
-def _send(process: Any, message: Setup | Job) -> None:
-    pickle.dump(message, process.stdin)
-    process.stdin.flush()

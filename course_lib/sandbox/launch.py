@@ -108,7 +108,7 @@ class Launcher:
                 shutil.chown(scratch, user)
                 options = _as_user(user, scratch)
             process: Any = subprocess.Popen(
-                _worker(self._setup),
+                command_for("worker", self._setup),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 cwd=self._setup.notebook_folder or scratch,
@@ -134,9 +134,10 @@ class Sandbox:
 
     def __init__(self, setup: Setup, private: Sequence[Path], log: IO[bytes]) -> None:
         self.control, theirs = socket.socketpair()
+        worker = [*command_for("worker", setup), str(theirs.fileno())]
         with theirs:
             self._warm = subprocess.Popen(
-                [*(jail.bubblewrap(private) or ["bwrap"]), *_worker(setup), str(theirs.fileno())],
+                [*(jail.bubblewrap(private) or ["bwrap"]), *worker],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=log,
@@ -177,10 +178,10 @@ class SandboxLauncher(Launcher):
             lifeline.recv(1)  # returns once the last of the notebook's processes is gone
 
 
-def _worker(setup: Setup) -> list[str]:
-    needs_torch = TaskSet(setup.task_folder, setup.assignment).needs_torch
-    module = "course_lib.sandbox.worker"
-    return [sys.executable, "-P", "-m", module, setup.assignment, "torch" * needs_torch]
+def command_for(module: str, setup: Setup) -> list[str]:
+    """Runs a module of this package, and tells it what to import in advance."""
+    torch = "torch" * TaskSet(setup.task_folder, setup.assignment).needs_torch
+    return [sys.executable, "-P", "-m", f"course_lib.sandbox.{module}", setup.assignment, torch]
 
 
 def _as_user(user: int, home: str) -> dict[str, Any]:

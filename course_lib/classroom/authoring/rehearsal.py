@@ -48,10 +48,10 @@ class _Candidate:
 def try_tasks(course: Course, assignment: str, n_seeds: int, say: Callable[[str], None]) -> bool:
     """Report on the solution and the sample answers. Return whether all were judged rightly."""
     folder = course.source(assignment)
-    if not (folder / f"{assignment}.ipynb").is_file():
+    if not course.solution(assignment).is_file():
         known = ", ".join(course.known_assignments())
         raise CourseError(f"there is no assignment {assignment!r}. There are: {known}")
-    solution = notebooks.read_notebook(folder / f"{assignment}.ipynb")
+    solution = notebooks.read_notebook(course.solution(assignment))
     review = review_tests(solution, folder, assignment)
     if review.faults or not review.checks:
         raise CourseError("\n".join(review.faults) or f"no test of {assignment} calls check")

@@ -30,7 +30,7 @@ def create_assignment(course: Course, name: str) -> list[Path]:
     notebook.cells[0].source = notebook.cells[0].source.replace("ASSIGNMENT", name, 1)
     source.mkdir(parents=True)
     answers.mkdir(parents=True)
-    nbformat.write(notebook, source / f"{name}.ipynb")
+    nbformat.write(notebook, course.solution(name))
     for file in TASK_FILES:
         shutil.copyfile(EXAMPLE / file, source / file)
     for path in (EXAMPLE / "answers").glob("*.py"):

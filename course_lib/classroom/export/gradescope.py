@@ -59,8 +59,8 @@ def write_autograder(
     require_sound_tests(course, assignment, inputs.template, announce)
     if inputs.task_files:
         with closing(judges_for(course, assignment, sandbox=False)) as judges:
-            source = course.source(assignment) / f"{assignment}.ipynb"
-            for test, why in failures_of_solution(judges, source, inputs.limits).items():
+            solution = course.solution(assignment)
+            for test, why in failures_of_solution(judges, solution, inputs.limits).items():
                 raise CourseError(f"no autograder was written, because of {test}. {why}")
     # Derived for this one use, so that the course's secret stays at home.
     key = str(grading_seed(read_secret(course.root), "/gradescope", assignment))

@@ -148,8 +148,8 @@ class ClassGrader(Autograde):
 
     @cached_property
     def _known_faults(self) -> dict[str, str]:
-        source = self._course.source(self._assignment) / f"{self._assignment}.ipynb"
-        return failures_of_solution(self._judges, source, self.inputs.limits)
+        solution = self._course.solution(self._assignment)
+        return failures_of_solution(self._judges, solution, self.inputs.limits)
 
     def _execute(self, job: _Job) -> None:
         run_notebook(

@@ -1,0 +1,49 @@
+"""The judges' processes, forked as on Linux or started one by one as elsewhere."""
+
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import psutil
+import pytest
+
+from course_lib._errors import CourseError
+from course_lib.notebooks.scores import error_of
+from course_lib.sandbox import judges as module
+from course_lib.sandbox.jobs import Setup
+from tests.sandbox.helpers import run_cells
+
+TASKS = """
+import os, time
+from pathlib import Path
+from course_lib.checks import Task, expect_close
+
+def meets_another(trial):
+    Path(f"{os.getpid()}.pid").touch()
+    while len(list(Path().glob("*.pid"))) < 2:
+        time.sleep(0.05)
+    expect_close(trial.call(2), 4)
+
+TASKS = [Task("double(x)", "", {"meets": meets_another, "dies": lambda trial: os._exit(1)})]
+"""
+
+
+@pytest.mark.parametrize("can_fork", sorted({False, module._CAN_FORK}))
+def test_they_run_side_by_side_are_replaced_and_end_with_the_run(tmp_path, monkeypatch, can_fork):
+    monkeypatch.setattr(module, "_CAN_FORK", can_fork)
+    (tmp_path / "hidden_tasks.py").write_text(TASKS)
+
+    def verdict(part, factor):
+        test = f"check('double', lambda x: {factor} * x, part={part!r})"
+        return error_of(run_cells(judges, ("test", test))[1]["test"])
+
+    with closing(module.Judges(Setup("own", tmp_path), None)) as judges:
+        with ThreadPoolExecutor(2) as pool:
+            right, wrong = pool.map(verdict, ["meets"] * 2, [2, 3])
+        assert not right and "to be 4" in wrong
+        for _ in range(2):
+            with pytest.raises(CourseError, match="the judge's process ended"):
+                verdict("dies", 2)
+        assert not verdict("meets", 2)
+    pids = [int(path.stem) for path in tmp_path.glob("*.pid")]
+    assert len(pids) == 3
+    assert not any(map(psutil.pid_exists, pids))
