@@ -10,6 +10,7 @@ import argparse
 import copy
 import random
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -89,16 +90,25 @@ def scores(folder: Path, assignment: str) -> dict[str, float]:
 
 
 def compare(blank: Path, assignment: str, size: int) -> None:
-    ours = make_class(blank, blank.with_name(f"ours-{assignment}"), assignment, size)
-    stock = Path(shutil.copytree(ours, blank.with_name(f"stock-{assignment}")))
+    """Ours is timed before and after nbgrader's long run, since a computer's speed drifts."""
+    ungraded = make_class(blank, blank.with_name(assignment), assignment, size)
+    stock, *ours = (
+        Path(shutil.copytree(ungraded, blank.with_name(f"{assignment}-{i}"))) for i in range(5)
+    )
     (stock / "nbgrader_config.py").write_text(UNCONFIGURED, encoding="utf-8")
-    fast, _ = measure(ours, "course_lib.cli", "grade", assignment)
-    again, _ = measure(ours, "course_lib.cli", "grade", assignment)
+
+    def grade(folder: Path) -> float:
+        return measure(folder, "course_lib.cli", "grade", assignment)[0]
+
+    times = [grade(folder) for folder in ours[:2]]
     slow, _ = measure(stock, "nbgrader", "autograde", assignment)
-    same = len(scores(ours, assignment).items() & scores(stock, assignment).items())
+    times += [grade(folder) for folder in ours[2:]]
+    fast, again = statistics.median(times), grade(ours[0])
+    same = len(scores(ours[0], assignment).items() & scores(stock, assignment).items())
     print(
-        f"{assignment}, {size} students: nbgrader {slow:.0f} s, mc-course {fast:.1f} s, "
-        f"ratio {slow / fast:.1f}. Same score for {same}. A rerun takes {again:.1f} s.",
+        f"{assignment}, {size} students: nbgrader {slow:.0f} s, mc-course {fast:.1f} s "
+        f"({min(times):.1f} to {max(times):.1f}), ratio {slow / fast:.1f}. "
+        f"Same score for {same}. A rerun takes {again:.1f} s.",
         flush=True,
     )
 

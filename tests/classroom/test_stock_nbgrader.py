@@ -29,6 +29,7 @@ def whole_term(new_course):
     return course
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", catalog.assignments())
 def test_solution_untouched_and_partly_right(whole_term, name):
     course, done = whole_term, every_second_task(name)
