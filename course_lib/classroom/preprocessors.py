@@ -30,7 +30,8 @@ from course_lib.classroom.inputs import Inputs
 from course_lib.notebooks.scores import is_held, points_earned
 from course_lib.notebooks.template import Repaired, Template
 from course_lib.sandbox import submission
-from course_lib.sandbox.jobs import Job, Setup
+from course_lib.sandbox.course_judges import course_judges
+from course_lib.sandbox.jobs import Job
 from course_lib.sandbox.judges import Judges
 from course_lib.sandbox.launch import no_sandbox_warning
 from course_lib.sandbox.limits import Limits
@@ -197,15 +198,10 @@ def with_notes(repaired: Repaired) -> NotebookNode:
     return repaired.notebook
 
 
-def judges_for(course: Course, assignment: str, *, sandbox: bool) -> Judges:
-    return _judges(assignment, course.root, course.source(assignment), sandbox)
-
-
-def _judges(assignment: str, course: Path, source: Path, sandbox: bool) -> Judges:
-    """The sandbox sees nothing of the course, even through a link that leads out of it."""
-    private = [course, source, *(it for it in course.iterdir() if it.is_symlink())]
-    setup = Setup(assignment, source.resolve() if source.is_dir() else None)
-    return Judges(setup, private if sandbox else None)
+def judges_for(
+    course: Course, assignment: str, *, sandbox: bool, early: Judges | None = None
+) -> Judges:
+    return course_judges(assignment, course.root, course.source(assignment), sandbox, early)
 
 
 _shared_failures_of_solution = cache(failures_of_solution)
@@ -216,6 +212,6 @@ def _shared_judges(assignment: str, course: Path, source: Path, log: Any) -> Jud
     """nbgrader makes new preprocessors for each notebook. The warm processes outlive them."""
     if warning := no_sandbox_warning():
         log.warning(warning)
-    judges = _judges(assignment, course, source, sandbox=not warning)
+    judges = course_judges(assignment, course, source, sandbox=not warning)
     atexit.register(judges.close)
     return judges

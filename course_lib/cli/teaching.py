@@ -152,12 +152,24 @@ def grade(
     assignment: str, only: tuple[str, ...], force: bool, jobs: int | None, no_sandbox: bool
 ) -> None:
     """Grade every submission of ASSIGNMENT into the gradebook."""
+    require_extra("classroom")
+    from course_lib.sandbox.course_judges import early_judges
+
+    context, sandbox = click.get_current_context(), not no_sandbox
+    early = context.with_resource(early_judges(assignment, Path.cwd(), sandbox))
     course = _course()
     from course_lib.classroom.grading.grader import grade_class
     from course_lib.classroom.grading.summary import summarise
 
     outcomes = grade_class(
-        course, assignment, click.echo, only=only, force=force, workers=jobs, sandbox=not no_sandbox
+        course,
+        assignment,
+        click.echo,
+        only=only,
+        force=force,
+        workers=jobs,
+        sandbox=sandbox,
+        early=early,
     )
     click.echo(summarise(assignment, outcomes))
 

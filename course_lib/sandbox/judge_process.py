@@ -20,7 +20,7 @@ from course_lib.checks.catalog import TaskSet
 from course_lib.sandbox.execute import Execution
 from course_lib.sandbox.jobs import Job, Run, WorkerUnavailable
 from course_lib.sandbox.launch import Launcher, SandboxLauncher
-from course_lib.sandbox.limits import Limits, limit_memory
+from course_lib.sandbox.limits import OBJECTS_BETWEEN_COLLECTIONS, Limits, limit_memory
 
 
 def main(assignment: str, torch: str, control: str | None = None) -> None:
@@ -28,11 +28,11 @@ def main(assignment: str, torch: str, control: str | None = None) -> None:
     nothing = os.open(os.devnull, os.O_RDWR)
     for descriptor in (0, 1):  # a task's own input() and print()
         os.dup2(nothing, descriptor)
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     TaskSet(None, assignment).import_course_tasks()
-    if torch:
-        importlib.import_module("torch")
+    for name in ("matplotlib.figure", *["torch"] * bool(torch)):
+        importlib.import_module(name)
     gc.freeze()
-    gc.set_threshold(20_000)  # a figure alone makes thousands of objects
     if control is None:
         _serve(*standard_streams)
     else:

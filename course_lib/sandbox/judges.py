@@ -51,14 +51,20 @@ class Judges:
     """
 
     def __init__(self, setup: Setup, private: Sequence[Path] | None) -> None:
-        self._setup = setup
+        self._setup, self._private = setup, private
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         self._sandbox = None if private is None else Sandbox(setup, private, self._log)
         self._children: list[subprocess.Popen[bytes]] = []
-        self._fork_requests: socket.socket | None = None
         self._started: list[_Judge] = []
         self._idle: list[_Judge] = []
         self._lock, self._is_closed = threading.Lock(), False
+        if _CAN_FORK:
+            self._fork_requests, theirs = socket.socketpair()
+            with theirs:
+                self._spawn(subprocess.DEVNULL, theirs.fileno())
+
+    def has_settings(self, setup: Setup, private: Sequence[Path] | None) -> bool:
+        return (setup, private) == (self._setup, self._private)
 
     def run(self, job: Job) -> Run:
         """Run the notebook. Its cells are replaced by those with the outputs."""
@@ -84,14 +90,14 @@ class Judges:
             self._is_closed = True
         if self._sandbox:
             self._sandbox.close()
-        if self._fork_requests:
+        if _CAN_FORK:
             self._fork_requests.close()
         for judge in self._started:
             with suppress(OSError):
                 judge.requests.close()  # at which it ends the student's process, and then itself
         for child in self._children:
             try:
-                child.wait(5)
+                child.wait(5 if self._started else 0)
             except subprocess.TimeoutExpired:
                 if _CAN_FORK:
                     os.killpg(child.pid, signal.SIGKILL)
@@ -119,10 +125,6 @@ class Judges:
         return judge
 
     def _fork(self) -> _Judge:
-        if self._fork_requests is None:
-            self._fork_requests, theirs = socket.socketpair()
-            with theirs:
-                self._spawn(subprocess.DEVNULL, theirs.fileno())
         (their_requests, requests), (replies, their_replies) = os.pipe(), os.pipe()
         sandbox = [self._sandbox.control.fileno()] if self._sandbox else []
         with suppress(OSError):  # the judge then fails to start

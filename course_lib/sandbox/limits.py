@@ -23,6 +23,7 @@ OUTPUTS_PER_CELL = 100
 OUTPUT_BYTES_PER_CELL = 5 * MEGABYTE
 OUTPUT_BYTES_PER_NOTEBOOK = 30 * MEGABYTE
 OUTPUT_TYPES = ("text/plain", "image/png", "image/jpeg")  # none of these can hold a script
+OBJECTS_BETWEEN_COLLECTIONS = 20_000  # of garbage. An import or a figure makes thousands
 
 
 def round_trip_allowance(n_calls: int) -> float:

@@ -19,7 +19,7 @@ from typing import Any, NoReturn
 from course_lib.checks import check, seeds
 from course_lib.checks.catalog import TaskSet
 from course_lib.sandbox import jail
-from course_lib.sandbox.limits import Limits, limit_memory
+from course_lib.sandbox.limits import OBJECTS_BETWEEN_COLLECTIONS, Limits, limit_memory
 from course_lib.sandbox.responder import Responder
 from course_lib.sandbox.shell import Shell
 from course_lib.sandbox.wire import Channel, Disconnected
@@ -34,8 +34,8 @@ plt.show()
 
 
 def warm_up(assignment: str, needs_torch: bool) -> Shell:
-    for name in ("direct", "estimate", "mcmc"):
-        importlib.import_module(f"course_lib.{name}")
+    for name in ("course_lib.direct", "course_lib.estimate", "course_lib.mcmc", "scipy.stats"):
+        importlib.import_module(name)
     TaskSet(None, assignment).import_course_tasks()
     if needs_torch:
         importlib.import_module("torch._dynamo")  # every optimiser loads it
@@ -92,7 +92,6 @@ def _test(shell: Shell, source: str) -> tuple[bool, Any]:
 def fork_on_request(control: socket.socket, shell: Shell) -> None:
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # no zombies
     gc.freeze()  # or a fork's first collection would copy every page
-    gc.set_threshold(20_000)  # a figure alone makes thousands of objects
     while descriptors := socket.recv_fds(control, 1, 2)[1]:
         channel, lifeline = (socket.socket(fileno=it) for it in descriptors)
         if os.fork() == 0:
@@ -128,6 +127,7 @@ def _supervise(channel: socket.socket, lifeline: socket.socket, shell: Shell) ->
 
 
 def main(assignment: str, torch: str, control: str | None = None) -> None:
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     if control is not None:
         fork_on_request(socket.socket(fileno=int(control)), warm_up(assignment, bool(torch)))
     else:

@@ -9,6 +9,7 @@ import pytest
 from course_lib._errors import CourseError
 from course_lib.notebooks.scores import error_of
 from course_lib.sandbox import judges as module
+from course_lib.sandbox.course_judges import course_judges, early_judges
 from course_lib.sandbox.jobs import Setup
 from tests.sandbox.helpers import run_cells
 
@@ -47,3 +48,22 @@ def test_they_run_side_by_side_are_replaced_and_end_with_the_run(tmp_path, monke
     pids = [int(path.stem) for path in tmp_path.glob("*.pid")]
     assert len(pids) == 3
     assert not any(map(psutil.pid_exists, pids))
+
+
+@pytest.mark.parametrize("source_directory", ["solutions", "source"])
+def test_judges_started_early_are_used_only_for_the_default_layout(tmp_path, source_directory):
+    for folder, factor in (("solutions", 2), ("source", 3)):
+        (tmp_path / folder / "own").mkdir(parents=True)
+        (tmp_path / folder / "own" / "tasks.py").write_text(
+            "from course_lib.checks import Task, expect_close\n"
+            f"TASKS = [Task('f(x)', '', {{'a': lambda t: expect_close(t.call(1), {factor})}})]"
+        )
+    source = tmp_path / source_directory / "own"
+    with (
+        early_judges("own", tmp_path, sandbox=False) as early,
+        closing(course_judges("own", tmp_path, source, False, early)) as judges,
+    ):
+        test = run_cells(judges, ("test", "check('f', lambda x: 2 * x)"))[1]["test"]
+    is_default = source_directory == "solutions"
+    assert (judges is early) == is_default
+    assert ("to be 3" not in error_of(test)) == is_default

@@ -4,6 +4,8 @@ Only this thread writes. For each submission the gradebook is written first and 
 last, in one rename, so a run that is killed leaves nothing that looks finished and is not.
 """
 
+import atexit
+import gc
 import logging
 import shutil
 from collections.abc import Callable, Iterator, Sequence
@@ -60,6 +62,7 @@ def grade_class(
     force: bool = False,
     workers: int | None = None,
     sandbox: bool = True,
+    early: Judges | None = None,
 ) -> list[Outcome]:
     """Grade everyone who has handed the assignment in, or `only` these students."""
     course.require_assignment(assignment)
@@ -74,8 +77,9 @@ def grade_class(
         announce(f"NO SANDBOX, as you asked. {UNPROTECTED}")
     elif warning := no_sandbox_warning():
         raise CourseError(f"{warning} Nothing was run. To go on all the same, add --no-sandbox")
+    atexit.register(gc.freeze)  # or Python takes a second to exit
     with course.locked(announce):
-        judges = judges_for(course, assignment, sandbox=sandbox)
+        judges = judges_for(course, assignment, sandbox=sandbox, early=early)
         with closing(judges), course.gradebook() as gradebook:
             grader = ClassGrader(course, assignment, judges, force)
             require_sound_tests(course, assignment, grader.inputs.template, announce)

@@ -170,7 +170,7 @@ def _band_names() -> list[str]:
 
 def pooled_quantiles(values: Array, reference: Array) -> Array:
     """The value at or just below each of `LEVELS`, in two samples together."""
-    pooled = np.sort(np.concatenate([values, reference]))
+    pooled = np.sort(np.concatenate([values, reference]), kind="stable")  # merges sorted runs
     return pooled[(LEVELS * (len(pooled) - 1)).astype(int)]
 
 
