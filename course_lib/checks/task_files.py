@@ -19,9 +19,11 @@ def load_tasks(path: Path) -> list[Task]:
     module = ModuleType(path.stem)
     module.__file__ = str(path)
     linecache.checkcache(str(path))
+    if b"\0" in (source := path.read_bytes()):
+        raise TaskError(f"{path.name} is not UTF-8 text. Save it with that encoding")
     try:
         with chdir(path.parent), _importing_beside(path, module):
-            exec(compile(path.read_bytes(), str(path), "exec"), vars(module))
+            exec(compile(source, str(path), "exec"), vars(module))
     except (Exception, SystemExit) as error:
         raise TaskError(describe_fault(error, path.name)) from None
     tasks = vars(module).get("TASKS")

@@ -4,9 +4,7 @@ A cell that kills its process, overruns or exhausts memory is marked as failed. 
 starts again in a new process without that cell, so that only what depends on it is lost.
 """
 
-import os
 import re
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -18,7 +16,7 @@ from course_lib import notebooks
 from course_lib.checks.catalog import TaskSet
 from course_lib.checks.seeds import practice_seed
 from course_lib.notebooks import scores
-from course_lib.sandbox import outputs
+from course_lib.sandbox import affinity, outputs
 from course_lib.sandbox.jobs import Job, Run, WorkerUnavailable
 from course_lib.sandbox.judging import CellResult, Judge
 from course_lib.sandbox.launch import Connection, Launcher
@@ -90,7 +88,7 @@ class Execution:
         end = min(time.monotonic() + _SECONDS_TO_START, job.deadline)
         with _killing_when_over(lambda: end - time.monotonic(), connection):
             try:
-                cores = os.sched_getaffinity(0) if sys.platform == "linux" else None
+                cores = affinity.allowed_cores()
                 channel.send((tuple(job.limits), practice, dict(job.files), cores))
                 return channel.receive() == "ready"
             except Disconnected:

@@ -16,6 +16,7 @@ from typing import IO, Any
 
 from course_lib import notebooks
 from course_lib._errors import CourseError
+from course_lib.sandbox import affinity
 from course_lib.sandbox.jobs import Job, Run, Setup, WorkerUnavailable
 from course_lib.sandbox.launch import REPRODUCIBLE, Sandbox, command_for
 from course_lib.sandbox.limits import LARGEST_ALLOWANCE
@@ -147,17 +148,11 @@ class Judges:
         return child
 
     def _share_out_cores(self) -> None:
-        """With one judge for each core, keep it there, and its student's process with it.
-
-        The two take turns, and waking a process on another core is slow.
-        """
-        if sys.platform == "linux":
-            cores = sorted(os.sched_getaffinity(0))
-            ready = [judge.pid for judge in self._started if judge.pid]
-            is_one_each = len(ready) == len(cores)
-            for i, pid in enumerate(ready):
-                with suppress(OSError):
-                    os.sched_setaffinity(pid, cores[i : i + 1] if is_one_each else cores)
+        """With one judge for each core, keep it there. Its student's process follows it."""
+        cores = affinity.allowed_cores()
+        ready = [judge.pid for judge in self._started if judge.pid]
+        for i, pid in enumerate(ready):
+            affinity.pin(cores[i : i + 1] if len(ready) == len(cores) else cores, pid)
 
     def _stderr_tail(self) -> str:
         self._log.seek(0)

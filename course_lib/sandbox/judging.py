@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import closing
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -95,7 +96,8 @@ class Judge:
         if part.task.file:  # so that a regrade agrees even if a judge draws from np.random
             np.random.seed(seeds.stream(seed, part.task.id, "np.random").integers(2**32))  # noqa: NPY002
         try:
-            trial, failure = runner.run_part(part.task, part.name, answer, seed)
+            with closing(answer):
+                trial, failure = runner.run_part(part.task, part.name, answer, seed)
         except TaskError as fault:
             result.needs_restart = not answer.finish()
             if part.task.file:

@@ -8,6 +8,7 @@ import re
 import secrets
 import sys
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -23,12 +24,14 @@ from course_lib.checks.mistakes import Mistake
 from course_lib.checks.plain import is_tensor
 from course_lib.checks.task import Task
 from course_lib.checks.time_limit import OutOfTime
+from course_lib.sandbox import affinity
 from course_lib.sandbox.arguments import pack
 from course_lib.sandbox.limits import round_trip_allowance
 from course_lib.sandbox.wire import Channel, Disconnected, malformed
 
 _LONGEST_TEXT = 2000
 _MOST_GENERATORS = 16  # in one call of a callback
+_CALLS_BEFORE_PINNING = 100
 _COUNT_ALL = DrawLimit(np.inf, np.inf, "", None)
 
 
@@ -42,7 +45,7 @@ class RemoteAnswer(Answer):
         self._inputs: list[Any] = []
         self._callback_failure: WrongAnswer | None = None
         self._is_in_step = True  # false from a request until its reply has been read
-        self._callback_calls = 0
+        self._callback_calls, self._pinning = 0, ExitStack()
         self.callback_error = ""  # where in a task file a callback last rejected its arguments
 
     def invoke(self, call: Call) -> Outcome:
@@ -62,6 +65,9 @@ class RemoteAnswer(Answer):
 
     def extra_seconds(self) -> float:
         return round_trip_allowance(self._callback_calls)
+
+    def close(self) -> None:
+        self._pinning.close()
 
     def finish(self) -> bool:
         """End the part. Return whether the student's process is fit to go on."""
@@ -109,7 +115,10 @@ class RemoteAnswer(Answer):
             reply = ("raised", (kind.__name__, str(error)))
         used = self._generators[: self._generators_in_use]
         states = [(*generator_state(rng), dict(rng.drawn)) for rng in used]
-        self._channel.send((*reply, states), self._to_student)
+        core = affinity.current_core() if self._callback_calls == _CALLS_BEFORE_PINNING else []
+        if core:
+            self._pinning.enter_context(affinity.pinned(core))
+        self._channel.send((*reply, states, core), self._to_student)
 
     def _to_student(self, value: Any) -> Any:
         if is_tensor(value) and value.requires_grad:

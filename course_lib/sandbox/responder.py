@@ -15,6 +15,7 @@ from course_lib.checks.invocation import LocalAnswer
 from course_lib.checks.plain import is_tensor
 from course_lib.checks.task import Task
 from course_lib.checks.time_limit import OutOfTime, run_with_time_limit
+from course_lib.sandbox import affinity
 from course_lib.sandbox.arguments import LiveCallback, unpack
 from course_lib.sandbox.limits import round_trip_allowance
 from course_lib.sandbox.remote import generator_state, set_generator_state
@@ -30,13 +31,14 @@ class Responder:
         self._one_at_a_time, self._callback_calls = threading.Lock(), 0
 
     def serve(self, seconds: float) -> None:
-        LiveCallback.forward = self._forward
+        LiveCallback.forward, cores = self._forward, affinity.allowed_cores()
         try:
             run_with_time_limit(
                 self._serve, seconds, lambda: round_trip_allowance(self._callback_calls)
             )
         except OutOfTime as stop:
             self._channel.send(("timeout", students_line(stop, self._task) if self._task else ""))
+        affinity.pin(cores)
 
     def _serve(self) -> None:
         while True:
@@ -107,7 +109,9 @@ class Responder:
         with self._one_at_a_time:
             self._callback_calls += 1
             self._channel.send(("callback", index, arguments, named), special_data)
-            status, value, states = self._channel.receive(_as_tensor)
+            status, value, states, judges_core = self._channel.receive(_as_tensor)
+        if judges_core:
+            affinity.pin(judges_core)
         for rng, (*state, drawn) in zip(generators, states, strict=True):
             set_generator_state(rng, *state)
             if isinstance(rng, WatchedGenerator):

@@ -18,7 +18,7 @@ from typing import Any, NoReturn
 
 from course_lib.checks import check, seeds
 from course_lib.checks.catalog import TaskSet
-from course_lib.sandbox import jail
+from course_lib.sandbox import affinity, jail
 from course_lib.sandbox.limits import OBJECTS_BETWEEN_COLLECTIONS, Limits, limit_memory
 from course_lib.sandbox.responder import Responder
 from course_lib.sandbox.shell import Shell
@@ -50,9 +50,7 @@ def warm_up(assignment: str, needs_torch: bool) -> Shell:
 def serve(shell: Shell, channel: Channel, *, is_confined: bool) -> None:
     """Run one notebook's cells as they are asked for."""
     settings, seeds.fixed_practice_seed, files, cores = channel.receive()
-    if sys.platform == "linux":
-        with suppress(OSError):
-            os.sched_setaffinity(0, cores)
+    affinity.pin(cores)
     limits = Limits(*settings)
     if is_confined:
         jail.confine(limits)

@@ -45,6 +45,13 @@ def test_a_fault_names_its_cause(write, text, cause):
     assert cause in str(fault.value)
 
 
+def test_a_file_in_utf_16_is_told_how_to_be_saved(write, tmp_path):
+    write("")
+    (tmp_path / "tasks.py").write_text(HEAD, "utf-16")
+    with pytest.raises(TaskError, match=r"tasks\.py is not UTF-8 text"):
+        check("f", lambda: 1)
+
+
 def test_an_edit_counts_at_once_and_nothing_stays_imported(write, tmp_path):
     write("VALUE = 1", "value.py")
     judge = "lambda trial: expect_close(trial.call(), VALUE)"

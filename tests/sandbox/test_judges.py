@@ -1,5 +1,7 @@
 """The judges' processes, forked as on Linux or started one by one as elsewhere."""
 
+import os
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
@@ -11,7 +13,7 @@ from course_lib.notebooks.scores import error_of
 from course_lib.sandbox import judges as module
 from course_lib.sandbox.course_judges import course_judges, early_judges
 from course_lib.sandbox.jobs import Setup
-from tests.sandbox.helpers import run_cells
+from tests.sandbox.helpers import judges_of, run_cells
 
 TASKS = """
 import os, time
@@ -67,3 +69,34 @@ def test_judges_started_early_are_used_only_for_the_default_layout(tmp_path, sou
     is_default = source_directory == "solutions"
     assert (judges is early) == is_default
     assert ("to be 3" not in error_of(test)) == is_default
+
+
+CALLS_BACK = """
+import os
+from course_lib.checks import Task
+
+def cores():
+    return tuple(sorted(os.sched_getaffinity(0)))
+
+def many_calls(trial):
+    before = cores()
+    students_before, judges, students = trial.call(cores)
+    assert before == students_before == {everywhere}
+    assert judges == students and len(judges) == 1
+
+TASKS = [Task("f(g)", "", {{"only": many_calls}})]
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can pin a process")
+def test_many_callbacks_bring_both_processes_to_one_core_for_that_part(tmp_path):
+    everywhere = tuple(sorted(os.sched_getaffinity(0)))
+    (tmp_path / "hidden_tasks.py").write_text(CALLS_BACK.format(everywhere=everywhere))
+    answer = (
+        "import os\n"
+        "mine = lambda: tuple(sorted(os.sched_getaffinity(0)))\n"
+        "f = lambda g: (mine(), [g() for _ in range(200)][-1], mine())"
+    )
+    with judges_of("own", tmp_path) as judges:
+        run, tests = run_cells(judges, answer, *[(name, "check('f', f)") for name in "ab"])
+    assert run.faults == {} and [error_of(test) for test in tests.values()] == ["", ""]
