@@ -23,10 +23,10 @@ test: .venv/dev
 	$(BIN)/pytest --numprocesses auto --dist loadfile -m "not browser and not install and not slow"
 
 # Opens the book, feedback and Formgrader in Chromium, which must be installed,
-# installs the course into new environments, and runs the slowest tests of grading.
+# installs the course into new environments, and runs the slowest tests.
 test-product: .venv/dev book
 	$(BIN)/pytest --numprocesses auto --dist loadfile -m "browser or install or slow" \
-		tests/sandbox tests/book tests/classroom tests/install
+		tests/sandbox tests/book tests/classroom tests/release tests/install
 
 lint: .venv/dev
 	$(BIN)/ruff check .

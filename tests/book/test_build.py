@@ -41,6 +41,7 @@ def build(tmp_path, monkeypatch):
     return run
 
 
+@pytest.mark.slow
 def test_chapters_run_again_when_the_library_changes_and_only_then(build, tmp_path):
     module, log = tmp_path / "course_lib" / "targets" / "value.py", tmp_path / "runs"
     module.write_text("VALUE = '1,234'")
@@ -55,6 +56,7 @@ quote(value=VALUE)"""
     assert ">changed<" in build()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "prose"),
     [("1 / 0", ""), ("import numpy; numpy.log(0)", ""), ("1", "{ref}`nowhere`")],

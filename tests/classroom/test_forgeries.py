@@ -100,6 +100,7 @@ def test_every_forgery_scores_0(forgers, by_stock):
         assert forgery.source == FORGERIES[student] and not error_of(forgery)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("student", ["run-test", "evaluate", "every-reply-a-pass"])
 def test_and_on_gradescope(forgers, tmp_path, student):
     command(forgers, *MC_COURSE, "export", "--format", "gradescope", NAME)

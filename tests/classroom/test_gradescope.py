@@ -64,6 +64,7 @@ def both(new_course, tmp_path_factory):
     return course, summary, *autograde(course, tmp_path_factory.mktemp("autograder"), folder)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ENDINGS)
 def test_both_give_the_same_points(both, name):
     (course, _, tests, _), points = both, ENDINGS[name][1]
@@ -81,6 +82,7 @@ def test_both_give_the_same_total_and_the_same_doubts(both):
         assert doubt in summary and doubt in output
 
 
+@pytest.mark.slow
 def test_stock_nbgrader_gives_them_too(both):
     course = both[0]
     before = helpers.scores(course, "one")

@@ -87,6 +87,7 @@ def with_groups(course):
     return options
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("platform", PLATFORMS)
 def test_on_each_platform(collect, run, course, with_groups, platform):
     roster, groups, (first, second) = PLATFORMS[platform]

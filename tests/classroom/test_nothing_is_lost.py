@@ -63,6 +63,7 @@ def test_a_rerun_finishes_what_a_killed_run_began(full_course):
     assert totals(full_course) == EXPECTED and is_whole(full_course)
 
 
+@pytest.mark.slow
 def test_two_graders_at_once_take_turns(full_course):
     graders = [start(full_course) for _ in range(2)]
     summaries = "".join(grader.communicate()[0] for grader in graders)

@@ -134,6 +134,7 @@ def test_a_file_that_cannot_be_loaded_stops_grading_before_it_starts(course, run
     assert points(course)["right"] == [None, None]
 
 
+@pytest.mark.slow
 def test_a_fault_in_a_judge_costs_no_point_and_holds_the_grade_until_mended(course, run, tmp_path):
     edit(course, "hidden_tasks.py", "trial.rng.uniform", "trial.rng.unifrom")
     summary = run(*GRADE)
@@ -161,6 +162,7 @@ def test_a_fault_in_a_judge_costs_no_point_and_holds_the_grade_until_mended(cour
     assert points(course)["right"] == [2, 3]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "old", "new", "warning"),
     [
@@ -264,6 +266,7 @@ def test_a_test_that_the_solution_fails_costs_no_point(course, run, by_stock):
     assert points(course)["right"] == [2, None]
 
 
+@pytest.mark.slow
 def test_a_mended_solution_releases_the_grades_and_the_autograder(course, run):
     edit(course, f"{QUIZ}.ipynb", "(len(x) - 1)", "len(x)")
     assert "solution fails" in run("export", "--format", "gradescope", QUIZ, status=1)

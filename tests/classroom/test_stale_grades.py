@@ -76,6 +76,7 @@ CHANGES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", CHANGES)
 def test_after_a_change_the_grade_is_refused_until_it_is_graded_again(course, run, change):
     make, cause, score = CHANGES[change]

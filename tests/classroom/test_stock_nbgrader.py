@@ -63,6 +63,7 @@ def box_muller(n, rng):
     assert sum(scores(course, "noisy", NAME).values()) == 18
 
 
+@pytest.mark.slow
 def test_regrade_feedback_and_export(course):
     wrong = next(it for it in sample_answers(NAME) if it.mistake == "transposed_factor")
     right = next(it for it in sample_answers(NAME, "polar") if it.is_right)

@@ -126,6 +126,7 @@ def page_of(course, student):
     return (course / "feedback" / student / NAME / f"{NAME}.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("student", SEEN)
 def test_prose_near_the_question_waits_for_a_mark_in_the_answer_cell(graded, student):
     course, _ = graded

@@ -56,6 +56,7 @@ def test_a_regrade_gives_the_same_scores_and_keeps_the_marks(run, course):
     assert_exports_as_released(run, course)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ASSIGNMENTS)
 def test_its_solutions_still_earn_full_marks(run, course, name):
     shutil.copytree(course / "solutions" / name, course / "submitted" / "model" / name)
