@@ -13,10 +13,11 @@ from contextlib import contextmanager
 from nbformat import NotebookNode
 
 from course_lib import notebooks
+from course_lib._cores import allowed_cores
 from course_lib.checks.catalog import TaskSet
 from course_lib.checks.seeds import practice_seed
 from course_lib.notebooks import scores
-from course_lib.sandbox import affinity, outputs
+from course_lib.sandbox import outputs
 from course_lib.sandbox.jobs import Job, Run, WorkerUnavailable
 from course_lib.sandbox.judging import CellResult, Judge
 from course_lib.sandbox.launch import Connection, Launcher
@@ -88,7 +89,7 @@ class Execution:
         end = min(time.monotonic() + _SECONDS_TO_START, job.deadline)
         with _killing_when_over(lambda: end - time.monotonic(), connection):
             try:
-                cores = affinity.allowed_cores()
+                cores = allowed_cores()
                 channel.send((tuple(job.limits), practice, dict(job.files), cores))
                 return channel.receive() == "ready"
             except Disconnected:

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from course_lib import notebooks
+from course_lib._cores import allowed_cores
 from course_lib._errors import CourseError
 from course_lib.sandbox import affinity
 from course_lib.sandbox.jobs import Job, Run, Setup, WorkerUnavailable
@@ -149,7 +150,7 @@ class Judges:
 
     def _share_out_cores(self) -> None:
         """With one judge for each core, keep it there. Its student's process follows it."""
-        cores = affinity.allowed_cores()
+        cores = allowed_cores()
         ready = [judge.pid for judge in self._started if judge.pid]
         for i, pid in enumerate(ready):
             affinity.pin(cores[i : i + 1] if len(ready) == len(cores) else cores, pid)

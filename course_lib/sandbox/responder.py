@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.random import PCG64, Generator
 
+from course_lib._cores import allowed_cores
 from course_lib.checks.failure import TaskError, WrongAnswer
 from course_lib.checks.frames import describe_fault, students_line
 from course_lib.checks.generators import WatchedGenerator
@@ -31,7 +32,7 @@ class Responder:
         self._one_at_a_time, self._callback_calls = threading.Lock(), 0
 
     def serve(self, seconds: float) -> None:
-        LiveCallback.forward, cores = self._forward, affinity.allowed_cores()
+        LiveCallback.forward, cores = self._forward, allowed_cores()
         try:
             run_with_time_limit(
                 self._serve, seconds, lambda: round_trip_allowance(self._callback_calls)
